@@ -12,6 +12,10 @@ import (
 // Options says how a model is compiled. Only Dt has no default.
 type Options struct {
 	Dt float64 // the time step, ms
+	// Accuracy, if it is not 0, is the RMS error to stay within, as a share of each
+	// probe's range. The engine then chooses its own steps, which may be longer or
+	// shorter than Dt, and Dt is only the time between the voltages that it gives.
+	Accuracy float64
 	// Tolerance bounds the relative error of the fitted impedances. The default
 	// follows the time step, so that both errors fall together.
 	Tolerance float64

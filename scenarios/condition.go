@@ -21,6 +21,9 @@ type Condition struct {
 
 	// Sample is a whole number of steps, and Duration of samples. All in ms.
 	Duration, Dt, Sample float64
+	// Accuracy is the RMS error to stay within, as a share of each probe's range, or 0.
+	// With it the greens engine chooses its own steps, and Dt is for the others.
+	Accuracy float64
 
 	trains []trains
 	trial  int

@@ -76,6 +76,12 @@ func (cache *Cache) Built() int { return cache.compiler.Built() }
 type compiler func(context.Context, *model.Model, greens.Options) (*greens.Compiled, error)
 
 func prepare(ctx context.Context, c *scenarios.Condition, o greens.Options, compile compiler) (*Simulation, error) {
+	if c.Accuracy > 0 && !o.Volterra {
+		sampled := *c
+		sampled.Dt = c.Sample
+		c = &sampled
+		o.Accuracy = c.Accuracy
+	}
 	o.Dt = c.Dt
 	o.Grouping = c.Grouping
 	if o.InputRate == 0 {
