@@ -6,6 +6,7 @@ import (
 
 	"github.com/greenbridge-sim/greenbridge/reference"
 	"github.com/greenbridge-sim/greenbridge/scenarios"
+	"github.com/greenbridge-sim/greenbridge/scenarios/simulate"
 )
 
 // ResultsVersion is the version of the JSON form of [Results].
@@ -40,9 +41,12 @@ type Scenario struct {
 type Condition struct {
 	Name string `json:"name,omitempty"`
 	// Engine is what was judged: one of our engines, or a candidate's file.
-	Engine  string  `json:"engine"`
-	Dt      float64 `json:"dt_ms"`
-	Outcome Outcome `json:"outcome"`
+	Engine string `json:"engine"`
+	// Dt is the engine's fixed step. It is 0 if the engine chose its steps to meet
+	// Accuracy, which is a share of each probe's range.
+	Dt       float64 `json:"dt_ms"`
+	Accuracy float64 `json:"accuracy,omitempty"`
+	Outcome  Outcome `json:"outcome"`
 	// Cause says why the outcome is Missing or Error.
 	Cause string `json:"cause,omitempty"`
 	// FitError is the relative error of the greens engine's kernels.
@@ -57,6 +61,27 @@ type Condition struct {
 	Trace          *scenarios.Trace `json:"-"`
 	ReferenceTrace *scenarios.Trace `json:"-"`
 	NormalTrace    *scenarios.Trace `json:"-"` // NEURON as normally run
+}
+
+// SetEngine records that one of our engines ran a condition, and at what step or accuracy.
+func (c *Condition) SetEngine(engine simulate.Engine, ran *scenarios.Condition) {
+	c.Engine = string(engine)
+	if engine == simulate.Greens && ran.Accuracy > 0 {
+		c.Accuracy = ran.Accuracy
+	} else {
+		c.Dt = ran.Dt
+	}
+}
+
+// Stepping names the accuracy or the step, as in "dt 0.1 ms". It is empty for a candidate.
+func (c *Condition) Stepping() string {
+	switch {
+	case c.Accuracy > 0:
+		return fmt.Sprintf("accuracy %.6g %%", 100*c.Accuracy)
+	case c.Dt > 0:
+		return fmt.Sprintf("dt %g ms", c.Dt)
+	}
+	return ""
 }
 
 // Reference says what a condition was compared with.

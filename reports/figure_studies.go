@@ -191,7 +191,7 @@ func drawClosedForms(r *Report) *Figure {
 	for _, s := range r.closedForms() {
 		c, probe := &s.Conditions[0], firstProbe(&s)
 		f.chart.Panels = append(f.chart.Panels, r.errorPanel(s.Name+", "+probe, c, probe))
-		verdicts = append(verdicts, fmt.Sprintf("%s: %s at dt %g ms", s.Name, s.Outcome, c.Dt))
+		verdicts = append(verdicts, fmt.Sprintf("%s: %s at %s", s.Name, s.Outcome, c.Stepping()))
 	}
 	if len(verdicts) == 0 {
 		return nil

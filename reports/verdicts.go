@@ -216,8 +216,8 @@ func comparedText(s *compare.Scenario) string {
 	var parts []string
 	for _, c := range s.Conditions {
 		text := c.Engine
-		if c.Dt > 0 {
-			text += fmt.Sprintf(" at dt %g ms", c.Dt)
+		if stepping := c.Stepping(); stepping != "" {
+			text += " at " + stepping
 		}
 		if c.ChannelPoints > 1 {
 			text += fmt.Sprintf(", with channels at %d points,", c.ChannelPoints)

@@ -68,6 +68,12 @@ func required(k form.Key) form.Key {
 	return k
 }
 
+// unlessAccuracy makes a key required in a run that states no accuracy.
+func unlessAccuracy(k form.Key) form.Key {
+	k.Unless = "accuracy"
+	return required(k)
+}
+
 func insteadOf(other string, k form.Key) form.Key {
 	k.Replaces = other
 	return k
@@ -92,6 +98,7 @@ var (
 	celsiusSpec  = scalar(measure(quantity.Temperature, -50, 100))
 	densitySpec  = scalar(measure(quantity.ConductanceDensity, 0, 1e3))
 	weightSpec   = scalar(measure(quantity.Conductance, 0, 1e6))
+	accuracySpec = scalar(forZero(measure(quantity.Percentage, 1e-4, 10), "write none for a fixed dt"), words([]string{"none"}))
 	regionSpec   = listOf(textSpec)
 )
 
@@ -294,10 +301,11 @@ var scenarioSpec = &form.Spec{Extensible: true, Keys: []form.Key{
 	byDefault("soma", key("probes", listOf(probeSpec), "the voltages and other variables to record")),
 	required(key("run", mapping(
 		required(key("duration", intervalSpec, "the simulated time, such as 1 s", "tstop")),
-		required(key("dt", intervalSpec, "the time step, such as 0.1 ms")),
-		key("sample", intervalSpec, "the time between recorded samples; by default dt"),
+		key("accuracy", accuracySpec, "the RMS error to stay within, as a percentage of each probe's range, such as 0.1 %; the engine then chooses its steps"),
+		unlessAccuracy(key("dt", intervalSpec, "a fixed time step, such as 0.1 ms; beside accuracy, only that of volterra and of NEURON as normally run")),
+		key("sample", intervalSpec, "the time between recorded samples; by default 0.1 ms with accuracy, and otherwise dt"),
 		key("v_init", scalar(voltageSpec.Rules[0], words([]string{"rest"})), "the voltage at which the whole cell starts, or rest; by default the cell file's, or else rest"),
-	), "the run's length and step, such as {duration: 1 s, dt: 0.1 ms}")),
+	), "the run's length, and its accuracy or step, such as {duration: 1 s, accuracy: 0.1 %}")),
 	key("tolerance", toleranceSpec, "the largest errors that the gate accepts"),
 	conditionsKey,
 	key("$schema", anything, "the address of the JSON Schema, for editors"),

@@ -64,37 +64,3 @@ func (r *resolver) note(v *form.Value, format string, args ...any) {
 		}
 	}
 }
-
-func (r *resolver) run() error {
-	v, c := r.root.Get("run"), r.out
-	c.Duration, c.Dt = v.Float("duration"), v.Float("dt")
-	c.Sample = v.Or("sample", c.Dt)
-	if published := r.cell.published().InitialVoltage; published != nil && !v.Has("v_init") {
-		c.Model.InitialVoltage = new(*published)
-	} else if v.Has("v_init") && v.Word("v_init") != "rest" {
-		c.Model.InitialVoltage = new(v.Float("v_init"))
-	}
-	if steps := c.Duration / c.Dt; steps > maxSteps {
-		return v.Errorf("%.3g steps are more than the limit of %.0e", steps, maxSteps).Advise("shorten the duration or raise dt")
-	}
-	if err := checkMultiple(v.Get("sample"), c.Dt, "dt"); err != nil {
-		return err
-	}
-	if v.Has("sample") {
-		return checkMultiple(v.Get("duration"), c.Sample, "sample")
-	}
-	return checkMultiple(v.Get("duration"), c.Dt, "dt")
-}
-
-// checkMultiple checks that the time v, if given, is a whole number of steps.
-func checkMultiple(v *form.Value, step float64, name string) error {
-	if v == nil {
-		return nil
-	}
-	const rounding = 1e-12
-	n := max(1, math.Round(v.Number/step))
-	if math.Abs(v.Number/step-n) > rounding*n {
-		return v.Errorf("%s is not a whole multiple of %s, %.10g ms", v.Text, name, step).Advise("the nearest is %.12g ms", n*step)
-	}
-	return nil
-}

@@ -71,7 +71,7 @@ func (r *resolver) current(v *form.Value, seed uint64) (Current, error) {
 func (r *resolver) noteCoarseSine(v *form.Value, s *Sine) {
 	const leastSteps = 50
 	period := units.MillisecondsPerSecond / s.Frequency
-	if steps := period / r.out.Dt; math.Round(steps) < leastSteps {
+	if steps := period / r.out.Dt; r.out.Accuracy == 0 && math.Round(steps) < leastSteps {
 		r.note(v, "a cycle has only %.3g steps, so the response is coarse; a dt of at most %.3g ms gives it %d", steps, period/leastSteps, leastSteps)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -62,6 +63,7 @@ reference was missing or failed.`,
 	flags.BoolVar(&f.json, "json", false, "print JSON instead of the table")
 	cmd.MarkFlagsMutuallyExclusive("candidate", "engine")
 	cmd.MarkFlagsMutuallyExclusive("candidate", "convergence")
+	cmd.MarkFlagsMutuallyExclusive("accuracy", "convergence")
 	return cmd
 }
 
@@ -128,6 +130,9 @@ func (f *compareFlags) load(ctx context.Context, names []string, p progress.Repo
 		return nil, err
 	}
 	all, err := gate.Load(ctx, names, settings)
+	if err == nil && f.convergence && slices.ContainsFunc(all, load.HasAccuracy) {
+		all, err = gate.Load(ctx, names, append(settings, load.FixedStep))
+	}
 	if err != nil || (f.condition == "" && f.gate.Candidate == "") {
 		return all, err
 	}

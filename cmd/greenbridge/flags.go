@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/greenbridge-sim/greenbridge/cmd/greenbridge/internal/load"
 	"github.com/greenbridge-sim/greenbridge/greens/morphology"
 	"github.com/greenbridge-sim/greenbridge/internal/fault"
 	"github.com/greenbridge-sim/greenbridge/scenarios"
@@ -72,13 +73,14 @@ func (m *micrometres) Set(text string) (err error) {
 
 // changes holds the flags that replace values of a scenario.
 type changes struct {
-	set []string
-	dt  string
+	set          []string
+	dt, accuracy string
 }
 
 func (c *changes) add(flags *pflag.FlagSet) {
 	flags.StringArrayVar(&c.set, "set", nil, "replace a value of the scenario, as `KEY=VALUE`; may be repeated")
-	flags.StringVar(&c.dt, "dt", "", "time `step`, such as 0.025ms; short for --set run.dt=STEP")
+	flags.StringVar(&c.dt, "dt", "", "a fixed time `step`, such as 0.025ms, in place of the scenario's dt or accuracy")
+	flags.StringVar(&c.accuracy, "accuracy", "", "the error to stay within, a `percentage` such as 0.1%; short for --set run.accuracy=PERCENTAGE")
 }
 
 func (c *changes) settings() ([]scenarios.Setting, error) {
@@ -92,6 +94,12 @@ func (c *changes) settings() ([]scenarios.Setting, error) {
 	}
 	if c.dt != "" {
 		settings = append(settings, scenarios.Setting{Key: "run.dt", Value: c.dt})
+	}
+	switch {
+	case c.accuracy != "":
+		settings = append(settings, scenarios.Setting{Key: "run.accuracy", Value: c.accuracy})
+	case c.dt != "":
+		settings = append(settings, load.FixedStep)
 	}
 	return settings, nil
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/greenbridge-sim/greenbridge/cmd/greenbridge/internal/load"
 	"github.com/greenbridge-sim/greenbridge/cmd/greenbridge/internal/progress"
 	"github.com/greenbridge-sim/greenbridge/cmd/greenbridge/internal/run"
+	"github.com/greenbridge-sim/greenbridge/compare"
 	"github.com/greenbridge-sim/greenbridge/greens"
 	"github.com/greenbridge-sim/greenbridge/internal/fault"
 	"github.com/greenbridge-sim/greenbridge/scenarios"
@@ -60,7 +61,9 @@ func (o *oneRun) describe(s *scenarios.Scenario, c *scenarios.Condition, engine 
 	if o.trial > 0 {
 		words = append(words, fmt.Sprintf("trial %d", o.trial))
 	}
-	how := fmt.Sprintf("%s at dt %g ms", engine, c.Dt)
+	var ran compare.Condition
+	ran.SetEngine(engine, c)
+	how := ran.Engine + " at " + ran.Stepping()
 	if engine == neuronEngine {
 		how = "converged NEURON"
 	}
@@ -107,7 +110,7 @@ The engine neuron is the converged reference. Files are written whole or not at 
 				}
 				t, err := run.Ours(ctx, to, c, engine, a.progress)
 				if err == nil && timing {
-					a.showTiming(reading, t, c.Steps())
+					a.showTiming(reading, t, c, engine)
 				}
 				return err
 			})
@@ -124,8 +127,12 @@ The engine neuron is the converged reference. Files are written whole or not at 
 	return cmd
 }
 
-func (a *app) showTiming(reading time.Duration, t run.Timing, steps int) {
+func (a *app) showTiming(reading time.Duration, t run.Timing, c *scenarios.Condition, engine simulate.Engine) {
+	count, each := c.Steps(), "step"
+	if engine == simulate.Greens && c.Accuracy > 0 {
+		count, each = c.Samples()-1, "sample"
+	}
 	ms := func(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }
-	fmt.Fprintf(a.progress, "timing: reading %.3f ms, set-up %.3f ms, stepping %.3f ms (%.1f ns a step, %s), writing %.3f ms\n",
-		ms(reading), ms(t.Setup), ms(t.Stepping), float64(t.Stepping.Nanoseconds())/float64(steps), greens.Instructions(), ms(t.Writing))
+	fmt.Fprintf(a.progress, "timing: reading %.3f ms, set-up %.3f ms, stepping %.3f ms (%.1f ns a %s, %s), writing %.3f ms\n",
+		ms(reading), ms(t.Setup), ms(t.Stepping), float64(t.Stepping.Nanoseconds())/float64(count), each, greens.Instructions(), ms(t.Writing))
 }

@@ -154,7 +154,7 @@ func (g *Gate) engine() simulate.Engine { return cmp.Or(g.Engine, simulate.Green
 
 // simulate gives v our engine's trace of c, or the outcome Error.
 func (g *Gate) simulate(ctx context.Context, c *scenarios.Condition, v *compare.Condition) {
-	v.Engine, v.Dt = string(g.engine()), c.Dt
+	v.SetEngine(g.engine(), c)
 	sim, err := simulate.PrepareContext(ctx, c, g.engine())
 	if err == nil {
 		v.FitError = sim.Fit().Error

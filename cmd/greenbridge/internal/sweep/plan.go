@@ -14,6 +14,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/greenbridge-sim/greenbridge/cmd/greenbridge/internal/load"
 	"github.com/greenbridge-sim/greenbridge/cmd/greenbridge/internal/progress"
 	"github.com/greenbridge-sim/greenbridge/cmd/greenbridge/internal/sweep/store"
 	"github.com/greenbridge-sim/greenbridge/internal/fault"
@@ -54,6 +55,7 @@ func NewPlan(ctx context.Context, spec Spec, reporter progress.Reporter) (*Plan,
 	if err != nil {
 		return nil, err
 	}
+	spec.Settings = withoutIdleFixedStep(ctx, document, spec.Settings)
 	p := &Plan{Spec: spec, document: document, inputs: map[string]string{}}
 	effects, err := p.survey(ctx, reporter)
 	if err != nil {
@@ -75,6 +77,19 @@ func NewPlan(ctx context.Context, spec Spec, reporter progress.Reporter) (*Plan,
 		return nil, fault.New("the summary would have two columns named %q", name).Advise("vary it as parameters.%s", name)
 	}
 	return p, nil
+}
+
+// withoutIdleFixedStep leaves out the setting that --dt adds last, if there is no accuracy
+// to switch off. A folder is known by its settings, and those of earlier releases lack this one.
+func withoutIdleFixedStep(ctx context.Context, document *scenarios.Document, settings []scenarios.Setting) []scenarios.Setting {
+	last := len(settings) - 1
+	if last < 0 || settings[last] != load.FixedStep {
+		return settings
+	}
+	if s, err := document.Resolve(ctx, settings[:last]...); err != nil || load.HasAccuracy(s) {
+		return settings
+	}
+	return settings[:last]
 }
 
 func (s *Spec) check() error {

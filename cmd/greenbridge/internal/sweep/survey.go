@@ -190,7 +190,7 @@ func effectOf(a, b *scenarios.Condition) effect {
 		return m
 	}
 	switch {
-	case a.Dt != b.Dt || a.Grouping != b.Grouping || !reflect.DeepEqual(withoutInput(a), withoutInput(b)):
+	case a.Dt != b.Dt || a.Accuracy != b.Accuracy || a.Grouping != b.Grouping || !reflect.DeepEqual(withoutInput(a), withoutInput(b)):
 		return changesKernels
 	case a.Steps() != b.Steps():
 		return changesDuration

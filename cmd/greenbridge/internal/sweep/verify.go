@@ -98,8 +98,7 @@ func (j *job) judge(ctx context.Context, neuron *reference.Neuron, stored row, v
 		return err
 	}
 	truth := answers[0]
-	v.Engine = string(simulate.Greens)
-	v.Dt = r.condition.Dt
+	v.SetEngine(simulate.Greens, r.condition)
 	v.FitError = r.simulation.Fit().Error
 	v.ChannelPoints = r.simulation.Fit().ChannelPoints
 	v.Reference = &compare.Reference{Source: truth.Source, Version: truth.Version, Settings: truth.Settings.String()}
