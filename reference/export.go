@@ -42,7 +42,7 @@ func Export(dir string, c *scenarios.Condition) error {
 	paths := []string{"run.py"}
 	for _, module := range []string{
 		"__init__", "alignment", "cell", "converged", "drive", "fixed_step", "mechanisms", "mesh", "mod_files", "model",
-		"openness", "probes", "rest", "stimulus", "tolerances", "trace", "variable_step",
+		"openness", "precompiled", "probes", "rest", "stimulus", "tolerances", "trace", "variable_step",
 	} {
 		paths = append(paths, "greenbridge_neuron/"+module+".py")
 	}

@@ -87,8 +87,12 @@ func (n *Neuron) libraries(ctx context.Context, p *interpreter.Process, sources 
 		if compiled() {
 			return nil
 		}
+		headers, err := cacheDir("headers")
+		if err != nil {
+			return err
+		}
 		var built struct{ Libraries []string }
-		arguments := map[string]any{"sources": sources, "folder": p.Path("build-" + id), "core": core}
+		arguments := map[string]any{"sources": sources, "folder": p.Path("build-" + id), "headers": headers, "core": core}
 		if err := p.Call(ctx, compileLimit, "compile", arguments, &built); err != nil {
 			return err
 		}

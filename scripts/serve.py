@@ -54,10 +54,11 @@ class Jobs:
             "hh_table": hasattr(getattr(module, "h", None), "usetable_hh"),
         }
 
-    def compile(self, sources: dict[str, str], folder: str, core: bool) -> Json:
+    def compile(self, sources: dict[str, str], folder: str, headers: str, core: bool) -> Json:
         from greenbridge_neuron import mechanisms
 
-        return {"libraries": [str(p) for p in mechanisms.build(sources, Path(folder), core=core)]}
+        libraries = mechanisms.build(sources, Path(folder), core=core, headers=Path(headers))
+        return {"libraries": [str(library) for library in libraries]}
 
     def check_name(self, name: str) -> Json:
         from greenbridge_neuron import mechanisms

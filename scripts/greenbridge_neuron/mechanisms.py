@@ -11,6 +11,7 @@ from pathlib import Path
 
 from neuron import h
 
+from . import precompiled
 from .model import FailureError, RefusalError, UnavailableError
 
 CAUSE = re.compile(
@@ -20,8 +21,13 @@ OUR_NAMES = re.compile(r"GreenbridgeNmda|gb[0-9a-f]{12}")
 MOST_LINES = 8  # of a failed compilation's output
 
 
-def build(sources: dict[str, str], folder: Path, *, core: bool = False) -> list[Path]:
-    """Compile NMODL texts, by name, in a new folder; return NEURON's library, then CoreNEURON's."""
+def build(
+    sources: dict[str, str], folder: Path, *, core: bool = False, headers: Path | None = None
+) -> list[Path]:
+    """Compile NMODL texts, by name, in a new folder; return NEURON's library, then CoreNEURON's.
+
+    headers is a folder in which to keep precompiled headers, which make later builds quicker.
+    """
     prefix = Path(h.neuronhome()).parent.parent
     folder.mkdir()
     # A wheel's makefiles take its folder unquoted, and a home folder may have a space.
@@ -36,6 +42,8 @@ def build(sources: dict[str, str], folder: Path, *, core: bool = False) -> list[
     for name, source in sources.items():
         (folder / f"{name}.mod").write_bytes(source.encode())
     options = ["-coreneuron", "."] if core else []
+    if headers and not core:
+        options = precompiled.options(prefix, folder, environment, headers)
     output = _run([tool, *options], folder, environment)
 
     # Debian keeps these files where its own nrnivmodl does not look.
@@ -109,6 +117,8 @@ def _environment(prefix: Path, *, core: bool) -> dict[str, str]:
                 f"this model needs NMODL, and there is no compiler for it: {command} was not "
                 "found; install a C++ compiler and make, or use a recording"
             )
+    # Only the library is needed, so the program `special` is not linked.
+    environment["MAKEFLAGS"] = "CXX_LINK_EXE=true"
     if prefix.name == ".data":  # A wheel's tools must be told where they are.
         environment.update(dict.fromkeys(("NRNHOME", "CORENRNHOME", "NMODLHOME"), str(prefix)))
         environment.update(dict.fromkeys(("NRN_PYTHONEXE", "CORENRN_PYTHONEXE"), sys.executable))

@@ -40,7 +40,8 @@ def load_mechanisms(folder: Path) -> None:
     key = hashlib.sha256(repr((sources, h.nrnversion(), h.neuronhome())).encode()).hexdigest()
     kept = Path(os.environ.get("GREENBRIDGE_CACHE", "."), "tests", f"bmtk-{key[:16]}.so").resolve()
     if not kept.exists():
-        library = mechanisms.build(sources, Path("compiled").resolve())[0]
+        headers = kept.parent.parent / "headers"
+        library = mechanisms.build(sources, Path("compiled").resolve(), headers=headers)[0]
         kept.parent.mkdir(parents=True, exist_ok=True)
         Path(shutil.copy(library, f"{kept}.{os.getpid()}")).replace(kept)
     mechanisms.load(kept)
