@@ -162,6 +162,9 @@ func TestTheCheaperFormIsChosen(t *testing.T) {
 }
 
 func TestABoundOutOfReachIsAFailedFit(t *testing.T) {
+	if testing.Short() {
+		t.Skip("tries ever more poles, which -short leaves out")
+	}
 	_, err := greens.Compile(passivePair(), greens.Options{Dt: 0.1, Tolerance: 1e-15})
 	wantError(t, err, greens.ErrFit, "misses the exact impedance")
 }

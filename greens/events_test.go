@@ -71,6 +71,9 @@ func TestCrossingsAreInterpolated(t *testing.T) {
 
 // The onset at a thin tip crosses the threshold within a step, which is divided.
 func TestCrossingsWithinDividedSteps(t *testing.T) {
+	if testing.Short() {
+		t.Skip("convolves 80,000 steps, which -short leaves out")
+	}
 	m := passivePair()
 	m.Probes = []morphology.Site{m.Synapses[0].At}
 	times := func(o greens.Options, inBatch bool) (found []float64) {

@@ -84,11 +84,29 @@ func TestGatedPolesGiveTheExactAdmittance(t *testing.T) {
 // A uniform cable is stable just if its membrane is. An amplifying gate makes the
 // admittance at DC negative from a force of 38.4 mV on.
 func TestStabilityEndsWhereTheSlopeTurnsNegative(t *testing.T) {
-	for force, want := range map[float64]error{-150: nil, 37: nil, 40: fault.ErrUnstable} {
+	for _, force := range []float64{-150, 37} {
 		m, _ := quasiActive(t, force)
-		if err := reduce.CheckStable(t.Context(), m); !errors.Is(err, want) {
-			t.Errorf("force %g: got %v, want %v", force, err, want)
+		if err := reduce.CheckStable(t.Context(), m); err != nil {
+			t.Errorf("force %g: %v", force, err)
 		}
+	}
+	m, _ := quasiActive(t, 40)
+	err := reduce.CheckStable(t.Context(), m)
+	if errors.Is(err, fault.ErrUnstable) {
+		return
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	// The search for rest starts exactly on the unstable balance, and rounding may tip it off, as on
+	// arm64. It must then end at the stable one, x mV higher, where 0.7 x + 20 = (40 − x)/(1 + e^(−x/8)).
+	const x = 1.489181
+	fit, err := reduce.NewFit(t.Context(), m, nil, 0.1, 2e-4, func(*cable.Tree) reduce.Demands { return reduce.Demands{} })
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := fit.Tree.Rest[0]; !(math.Abs(got-(rest+x)) < 1e-5) {
+		t.Errorf("force 40: rests at %g mV, want %g or a refusal", got, rest+x)
 	}
 }
 
