@@ -110,7 +110,7 @@ func JudgeCondition(got, reference *scenarios.Trace, c *scenarios.Condition) []P
 				p.raiseFloors(reference, probe.Tolerance)
 			}
 			p.judgeFollowing(got, reference, spiking, nil)
-			if p.Outcome == Fail && mayFireUnseen(c.Model) {
+			if p.Outcome == Fail && mayFireUnseen(c) {
 				p.Warnings = append(p.Warnings, "if the cell fires, add a voltage probe, so that the shifts of its spikes can be allowed for")
 			}
 		}
@@ -118,9 +118,9 @@ func JudgeCondition(got, reference *scenarios.Trace, c *scenarios.Condition) []P
 	return verdicts
 }
 
-// mayFireUnseen reports whether a model has channels, and no probe of its voltage.
-func mayFireUnseen(m *model.Model) bool {
-	return len(m.PointChannels)+len(m.SpreadChannels)+len(m.ModChannels) > 0 && len(m.Variables) == len(m.Probes)
+// mayFireUnseen reports whether a cell has channels, and no probe of its voltage.
+func mayFireUnseen(c *scenarios.Condition) bool {
+	return c.HasChannels() && len(c.Model.Variables) == len(c.Model.Probes)
 }
 
 // judgeVoltage takes the probe with its own spikes paired, or nil, and all the probes that have pairs.

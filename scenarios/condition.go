@@ -36,6 +36,12 @@ func (c *Condition) Steps() int { return int(math.Round(c.Duration / c.Dt)) }
 // duration inclusive.
 func (c *Condition) Samples() int { return int(math.Round(c.Duration/c.Sample)) + 1 }
 
+// HasChannels reports whether the cell has a channel of any kind. Unlike
+// [model.Model.HasMechanisms], it does not count synapses from mechanism files.
+func (c *Condition) HasChannels() bool {
+	return len(c.Model.SpreadChannels)+len(c.Model.PointChannels)+len(c.Model.ModChannels) > 0
+}
+
 // Probe is a named recording, of the voltage unless the model gives it a variable.
 // Only a voltage has spikes.
 type Probe struct {

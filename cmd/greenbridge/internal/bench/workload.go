@@ -68,7 +68,7 @@ func (w *workloadTemplate) String() string {
 	}
 	text := fmt.Sprintf("%s synapses (%s; %.6g nS each, and above %d inputs at most %g nS in all) at random dendritic sites, %d Hz Poisson",
 		s.Kind, kinetics, s.Weight*units.NanosiemensPerMicrosiemens, fewInputs, totalWeight*units.NanosiemensPerMicrosiemens, inputRate)
-	if len(first.Model.SpreadChannels)+len(first.Model.PointChannels)+len(first.Model.ModChannels) > 0 {
+	if first.HasChannels() {
 		text += ", with the scenario's channels"
 	}
 	if len(first.Currents) > 0 {

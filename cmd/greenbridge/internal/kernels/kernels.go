@@ -83,7 +83,7 @@ func Compute(ctx context.Context, s *scenarios.Scenario, c *scenarios.Condition,
 	}
 	if len(c.Model.Clamps) > 0 {
 		p.Warn("clamps are inputs, and not part of the Green's function: this is that of the unclamped cell, about its rest")
-	} else if c.Model.InitialVoltage != nil && len(c.Model.SpreadChannels)+len(c.Model.PointChannels)+len(c.Model.ModChannels) > 0 {
+	} else if c.Model.InitialVoltage != nil && c.HasChannels() {
 		p.Warn("v_init is not used here: the Green's function is that about the cell's rest")
 	}
 	solver, err := impedance.New(c.Model, sites)
