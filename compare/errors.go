@@ -68,15 +68,22 @@ func Measure(got, reference *scenarios.Trace, probe string) (*Errors, error) {
 			float64(len(values)-1)*got.Sample, float64(len(want)-1)*reference.Sample)
 	}
 
-	e := &Errors{Range: slices.Max(want) - slices.Min(want)}
+	e := &Errors{}
 	if !e.measureVoltages(values, want, reference.Sample, wantSpikes) {
 		e.measureVoltages(values, want, reference.Sample, nil)
 	}
-	if e.Range > flatRange {
-		e.RMSShare, e.MaxShare = e.RMS/e.Range, e.Max/e.Range
-	}
+	e.setRange(slices.Max(want) - slices.Min(want))
 	e.measureSpikes(spikes, wantSpikes)
 	return e, nil
+}
+
+// setRange sets the range, and the errors' shares of it.
+func (e *Errors) setRange(span float64) {
+	e.Range = span
+	if span > flatRange {
+		e.RMSShare = e.RMS / span
+		e.MaxShare = e.Max / span
+	}
 }
 
 // picoseconds, in a ms, is what times are rounded to, so that they print as decimals.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/greenbridge-sim/greenbridge/greens/model"
 	"github.com/greenbridge-sim/greenbridge/internal/units"
+	"github.com/greenbridge-sim/greenbridge/reference"
 	"github.com/greenbridge-sim/greenbridge/scenarios"
 )
 
@@ -47,6 +48,12 @@ type Probe struct {
 	// Errors and Tolerance are nil if the trace could not be measured.
 	Errors    *Errors  `json:"errors,omitempty"`
 	Tolerance *Margins `json:"tolerance,omitempty"`
+	// AfterShifts has the RMS and maximum errors that were judged in place of those in Errors,
+	// after allowing for the shifts of spikes. It is nil if those in Errors were judged.
+	AfterShifts *Margins `json:"after_shifts,omitempty"`
+	// JudgedUntil is the time in ms up to which the probe was judged, if a marginal spike
+	// follows it. It is nil if the whole run was.
+	JudgedUntil *float64 `json:"judged_until_ms,omitempty"`
 	// SpikeTiming is nil unless the tolerance has a share of a spike's time, and Shape is
 	// not nil. Tolerance.Spike is then the limit of the spike that Errors tells of.
 	SpikeTiming *SpikeTiming `json:"spike_timing,omitempty"`
@@ -62,6 +69,7 @@ type Probe struct {
 	Warnings []string `json:"warnings,omitempty"`
 
 	lastSpikeLimit float64 // ms, under a tolerance that grows
+	hasAccuracy    bool    // the run asked for one
 }
 
 // Other is another simulator's error at a probe.
@@ -99,6 +107,7 @@ func JudgeCondition(got, reference *scenarios.Trace, c *scenarios.Condition) []P
 		if aligned[i] != nil {
 			spiking = append(spiking, aligned[i])
 		}
+		verdicts[i].hasAccuracy = c.Accuracy > 0
 	}
 	for i, probe := range c.Probes {
 		switch p := &verdicts[i]; {
@@ -188,6 +197,7 @@ func (p *Probe) judgeAwayFromSpikes(spiking *alignedProbe) {
 	if !p.tolerates(e) && spiking != nil && spiking.coversRun() {
 		// Measure could leave out no sample, so its errors include the spikes' shifts.
 		if left := errorsOf(spiking.trace, spiking.differences, nil); p.tolerates(left) {
+			p.AfterShifts = &Margins{RMS: left.RMS, Max: left.Max}
 			p.Warnings = append(p.Warnings, fmt.Sprintf("every sample is near a spike, so the RMS and maximum errors were judged "+
 				"after allowing for the spikes' shifts, which leaves %.3g mV and %.3g mV", left.RMS, left.Max))
 			return
@@ -223,14 +233,19 @@ func (s Sample) describe(unit string) string {
 }
 
 // SetReferenceError records the reference's own error, and warns of each
-// tolerance that is tighter than it. The outcome stays as the numbers give it.
+// tolerance that is tighter than it, or with an accuracy not [reference.ClearMargin]
+// times wider. The outcome stays as the numbers give it.
 func (p *Probe) SetReferenceError(own Margins) {
 	p.ReferenceError = &own
 	if p.Tolerance == nil {
 		return
 	}
 	warn := func(kind string, tolerance, own float64, unit string) {
-		if tolerance < own {
+		switch {
+		case p.hasAccuracy && tolerance < reference.ClearMargin*own:
+			p.Warnings = append(p.Warnings, fmt.Sprintf("the reference is not converged well enough to show this accuracy: "+
+				"its own %s error may be %.3g %s, and the tolerance is %.3g %[3]s", kind, own, unit, tolerance))
+		case tolerance < own:
 			p.Warnings = append(p.Warnings, fmt.Sprintf(
 				"the %s tolerance, %.3g %s, is tighter than the reference's own error, %.3g %[3]s", kind, tolerance, unit, own))
 		}
@@ -239,6 +254,14 @@ func (p *Probe) SetReferenceError(own Margins) {
 	warn("maximum", p.Tolerance.Max, own.Max, p.symbol())
 	// The reference's error is that of its worst spike, which is likely its last.
 	warn("spike", max(p.Tolerance.Spike, p.lastSpikeLimit), own.Spike, "ms")
+}
+
+// JudgedRMS returns the RMS error that was held to the tolerance. p must have Errors.
+func (p *Probe) JudgedRMS() float64 {
+	if p.AfterShifts != nil {
+		return p.AfterShifts.RMS
+	}
+	return p.Errors.RMS
 }
 
 // Other returns the errors of the named other simulator, or nil.

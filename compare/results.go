@@ -49,6 +49,8 @@ type Condition struct {
 	Outcome  Outcome `json:"outcome"`
 	// Cause says why the outcome is Missing or Error.
 	Cause string `json:"cause,omitempty"`
+	// Warnings are the engine's own, in a run with an accuracy.
+	Warnings []string `json:"warnings,omitempty"`
 	// FitError is the relative error of the greens engine's kernels.
 	FitError float64 `json:"fit_error,omitempty"`
 	// ChannelPoints counts the points at which our engine ran channels.

@@ -36,6 +36,7 @@ func (p *Probe) judgeFollowing(got, reference *scenarios.Trace, leaders []*align
 			followed = a.name
 		}
 	}
+	p.AfterShifts = &Margins{RMS: least.RMS, Max: least.Max}
 	allowance := fmt.Sprintf(" after allowing for the shifts of the spikes at %s", followed)
 	if !p.tolerates(least) {
 		p.judgeErrors(least, allowance)

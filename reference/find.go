@@ -28,6 +28,7 @@ type Neuron struct {
 	home    string // the Python package's folder
 	core    bool   // whether it ships CoreNEURON
 	hhTable bool   // whether its hh has rate tables
+	caches  bool   // see WithCache
 }
 
 // Find returns the NEURON to use. If GREENBRIDGE_PYTHON is set, only that

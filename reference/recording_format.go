@@ -79,6 +79,10 @@ func encodeRecording(r *Recording, conditions []*scenarios.Condition) ([]byte, e
 	for i, c := range conditions {
 		stored.Conditions = append(stored.Conditions, storedCondition{Key(c), storeRun(r.Converged[i], c.Model), storeRun(r.Normal[i], c.Model)})
 	}
+	return stored.encode()
+}
+
+func (stored *storedRecording) encode() ([]byte, error) {
 	content, err := json.Marshal(stored)
 	if err != nil {
 		return nil, err

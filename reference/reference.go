@@ -54,6 +54,10 @@ type Uncertainty struct {
 	Spike float64 `json:"spike_ms"`
 }
 
+// ClearMargin is how many times smaller than an accuracy the reference's own error
+// must be, to show whether that accuracy is met.
+const ClearMargin = 3
+
 // Settings say how a simulator is run. As an argument only DLambda counts, since
 // the step is the condition's; [Peer.Start] also reads Method.
 type Settings struct {

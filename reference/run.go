@@ -28,7 +28,8 @@ import (
 // Converged returns NEURON's answer to each condition with its numerical error
 // made negligible, and an estimate of what is left. NEURON gets exact sites and
 // full channels, whatever the condition says of grouping and linearisation. A cell
-// that starts at an unstable resting state is refused.
+// that starts at an unstable resting state is refused. An answer that is not [ClearMargin]
+// times better than a condition's accuracy is sought once more, twice as finely.
 func (n *Neuron) Converged(ctx context.Context, conditions ...*scenarios.Condition) ([]*Result, error) {
 	// Left alone, NEURON would sit on an unstable resting state as if it were the answer.
 	for _, c := range conditions {
@@ -39,7 +40,35 @@ func (n *Neuron) Converged(ctx context.Context, conditions ...*scenarios.Conditi
 			return nil, err
 		}
 	}
-	return n.converged(ctx, 1, conditions)
+	results, err := n.convergedOrCached(ctx, 1, conditions)
+	if err != nil {
+		return nil, err
+	}
+	for i, c := range conditions {
+		if c.Accuracy == 0 || results[i].Resolves(c) {
+			continue
+		}
+		// If NEURON fails on the finer mesh, the first answer stands, with its uncertainty.
+		finer, err := n.convergedOrCached(ctx, 2, conditions[i:i+1])
+		if err == nil {
+			results[i] = finer[0]
+		} else if !errors.Is(err, ErrFailed) {
+			return nil, err
+		}
+	}
+	return results, nil
+}
+
+// Resolves reports whether r's own RMS error is small beside the accuracy that c asks for.
+func (r *Result) Resolves(c *scenarios.Condition) bool {
+	for p, own := range r.Uncertainty {
+		samples := r.Trace.Voltages[p]
+		allowed := max(c.Accuracy*(slices.Max(samples)-slices.Min(samples)), c.Probes[p].Tolerance.RMS.MV)
+		if own.RMS > allowed/ClearMargin {
+			return false
+		}
+	}
+	return true
 }
 
 // converged is Converged with all its runs refined by a further factor.

@@ -251,6 +251,9 @@ func verdictRemarks(s *compare.Scenario) []string {
 		if cause := fmt.Sprintf("%s: %s", c.Outcome, c.Cause); c.Cause != "" && !slices.Contains(grave, cause) {
 			grave = append(grave, cause)
 		}
+		for _, warning := range c.Warnings {
+			mild = append(mild, "warning: "+probeLabel(&c, c.Engine)+": "+warning)
+		}
 		for _, p := range c.Probes {
 			for _, failure := range p.Failures {
 				grave = append(grave, "fail: "+probeLabel(&c, p.Name)+": "+failure)

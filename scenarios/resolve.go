@@ -52,6 +52,7 @@ func (r *resolver) resolve() (*Condition, error) {
 			return nil, err
 		}
 	}
+	r.noteApproximations()
 	return r.out, nil
 }
 

@@ -67,10 +67,18 @@ func (r *resolver) chosenSteps(v *form.Value) error {
 			r.note(v.Get("dt"), "volterra and NEURON as normally run take steps of %.6g ms, so that a sample is a whole number of them", c.Dt)
 		}
 	}
+	return nil
+}
+
+// noteApproximations tells of those that the user chose beside an accuracy, which does not cover them.
+func (r *resolver) noteApproximations() {
+	c := r.out
 	if c.Accuracy > 0 && c.Grouping.Length > 0 {
 		r.note(r.root.Get("grouping"), "its error comes on top of run.accuracy, which holds for exact sites; without grouping, the engine chooses its sites to meet the accuracy")
 	}
-	return nil
+	if c.Accuracy > 0 && c.Model.Linearizes() {
+		r.note(r.root.Get("run").Get("accuracy"), "the error of linearize comes on top of it")
+	}
 }
 
 func isMultiple(time, step float64) bool {

@@ -22,6 +22,25 @@ var (
 	dendriteTolerance = Tolerance{RMS: Bound{toleranceFloor, 5e-3}, Max: Bound{toleranceFloor, 1e-1}, Spike: 0.05}
 )
 
+// requestedTolerance returns the default of a run that asks for an accuracy. Its RMS and
+// spike bounds are what the accuracy promises, and the others are in proportion.
+func requestedTolerance(accuracy float64, isSoma bool) Tolerance {
+	const (
+		spikeSlack                = 0.02 // ms
+		maxAtSoma, maxElsewhere   = 20, 50
+		shapePerRMS, finestShapes = 10, 0.02 // samples of a shifted spike show no finer a difference
+	)
+	maxPerRMS := float64(maxElsewhere)
+	if isSoma {
+		maxPerRMS = maxAtSoma
+	}
+	return Tolerance{
+		RMS: Bound{Share: accuracy}, Max: Bound{Share: maxPerRMS * accuracy},
+		Spike: spikeSlack, SpikeShare: accuracy,
+		Shape: Bound{toleranceFloor, max(shapePerRMS*accuracy, finestShapes)},
+	}
+}
+
 // floors has, for each usual unit, the least bound that a share of the range can give:
 // a millionth of a large signal.
 var floors = map[string]float64{
@@ -62,16 +81,19 @@ func (r *resolver) tolerance(probe *form.Value, site morphology.Site, unit strin
 				Advise("write a percentage, or a value such as %s", strings.TrimSpace("0.001 "+s.unit))
 		}
 	}
-	t := dendriteTolerance
 	isVoltage := !probe.Has("clamp") && !hasVariable(probe)
-	if isVoltage && (r.cell.Sections[site.Section].Type == morphology.Soma || site == r.cell.Soma()) {
-		t = somaTolerance
-	}
-	t.RMS.MV = s.floor
-	t.Max.MV = s.floor
+	isSoma := isVoltage && (r.cell.Sections[site.Section].Type == morphology.Soma || site == r.cell.Soma())
+	t := s.defaults(r.out.Accuracy, isSoma)
 	for _, stated := range []*form.Value{r.root.Get("tolerance"), own} {
-		t = s.restate(t, stated)
-		if spike := stated.Get("spike"); spike != nil {
+		for key, bound := range map[string]*Bound{"rms": &t.RMS, "max": &t.Max, "shape": &t.Shape} {
+			b, fits := s.bound(stated.Get(key))
+			if fits && r.suitsOnlyDt(stated.Get(key)) {
+				*bound = Bound{max(b.MV, bound.MV), max(b.Share, bound.Share)}
+			} else if fits {
+				*bound = b
+			}
+		}
+		if spike := stated.Get("spike"); spike != nil && !r.suitsOnlyDt(spike) {
 			var err error
 			if t.Spike, t.SpikeShare, err = spikeBound(spike); err != nil {
 				return Tolerance{}, err
@@ -79,6 +101,30 @@ func (r *resolver) tolerance(probe *form.Value, site morphology.Site, unit strin
 		}
 	}
 	return t, nil
+}
+
+// defaults returns the tolerance of a probe that states none.
+func (s scale) defaults(accuracy float64, isSoma bool) Tolerance {
+	t := dendriteTolerance
+	if isSoma {
+		t = somaTolerance
+	}
+	floor := s.floor
+	if accuracy > 0 {
+		t = requestedTolerance(accuracy, isSoma)
+		floor *= min(1, accuracy/somaTolerance.RMS.Share) // so that it sets in at the same range
+	}
+	t.RMS.MV = floor
+	t.Max.MV = s.floor
+	return t
+}
+
+// suitsOnlyDt reports whether a bound is a built-in scenario's own, in a run that was given
+// an accuracy. Such a bound was measured at the scenario's dt, so it must not tighten the
+// request. It may loosen it, for the error of grouping or of linearised channels.
+func (r *resolver) suitsOnlyDt(bound *form.Value) bool {
+	isFromSetting := bound.Node.Line == 0
+	return r.out.Accuracy > 0 && r.document.builtin != nil && !isFromSetting
 }
 
 // spikeBound reads a time, a percentage, or one of each with a plus sign between them.
@@ -118,14 +164,4 @@ func (s scale) bound(stated *form.Value) (b Bound, fits bool) {
 	}
 	b.MV, fits = quantity.In(stated.Text, s.unit)
 	return b, fits
-}
-
-// restate replaces the bounds of t that v states in a way that fits the scale.
-func (s scale) restate(t Tolerance, v *form.Value) Tolerance {
-	for key, bound := range map[string]*Bound{"rms": &t.RMS, "max": &t.Max, "shape": &t.Shape} {
-		if stated, fits := s.bound(v.Get(key)); fits {
-			*bound = stated
-		}
-	}
-	return t
 }

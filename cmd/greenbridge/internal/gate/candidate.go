@@ -37,7 +37,7 @@ func (g *Gate) readCandidate(c *scenarios.Condition, v *compare.Condition) (*can
 // judgeCandidate completes v.Trace from the candidate's rows, and holds it to
 // v.ReferenceTrace. The spikes of both are found in the same way, so that both
 // suffer the same interpolation.
-func judgeCandidate(rows *candidate.Trace, c *scenarios.Condition, v *compare.Condition) {
+func judgeCandidate(rows *candidate.Trace, c *scenarios.Condition, v *compare.Condition, rerun compare.Rerun) {
 	truth := v.ReferenceTrace
 	against := *truth
 	against.Spikes = slices.Clone(truth.Spikes)
@@ -48,7 +48,7 @@ func judgeCandidate(rows *candidate.Trace, c *scenarios.Condition, v *compare.Co
 		v.Trace.Spikes[column] = both.Spikes
 		against.Spikes[p] = both.ReferenceSpikes
 	}
-	v.Probes = compare.JudgeCondition(v.Trace, &against, c)
+	v.Probes = compare.JudgeToMarginalSpike(v.Trace, &against, c, rerun)
 	for p := range v.Probes {
 		if missed := len(truth.Spikes[p]) - len(against.Spikes[p]); missed > 0 {
 			v.Probes[p].Warnings = append(v.Probes[p].Warnings, fmt.Sprintf(

@@ -59,7 +59,7 @@ func TestCandidateAgainstSamplesThatMissASpike(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		judgeCandidate(rows, c, v)
+		judgeCandidate(rows, c, v, nil)
 		p := v.Probes[0]
 		if remarks := strings.Join(append(p.Failures, p.Warnings...), "\n"); p.Outcome != tt.outcome || !strings.Contains(remarks, tt.remark) {
 			t.Errorf("%s: got %s, %q", name, p.Outcome, remarks)

@@ -124,12 +124,12 @@ func (g *Gate) check(ctx context.Context, s *scenarios.Scenario) (*compare.Scena
 		exact, isExact := reference.ClosedForm(s, c)
 		switch {
 		case noAnswers == nil && isExact:
-			judge(c, v, candidates[i], exact)
+			g.judge(ctx, c, v, candidates[i], exact)
 			g.showBesideClosedForm(ctx, c, v, answers.Converged[i])
 		case noAnswers == nil:
-			judge(c, v, candidates[i], answers.Converged[i])
+			g.judge(ctx, c, v, candidates[i], answers.Converged[i])
 		case isExact && g.source() == Auto && !errors.Is(noAnswers, reference.ErrFailed):
-			judge(c, v, candidates[i], exact)
+			g.judge(ctx, c, v, candidates[i], exact)
 			g.showBesideClosedForm(ctx, c, v, nil)
 			verdict.Notes = append(verdict.Notes, "NEURON is not shown beside the closed form: "+noAnswers.Error())
 		default:
@@ -159,6 +159,9 @@ func (g *Gate) simulate(ctx context.Context, c *scenarios.Condition, v *compare.
 	if err == nil {
 		v.FitError = sim.Fit().Error
 		v.ChannelPoints = sim.Fit().ChannelPoints
+		if v.Accuracy > 0 { // The engine may know that it missed the accuracy.
+			sim = sim.WithWarnings(func(warning string) { v.Warnings = append(v.Warnings, warning) })
+		}
 		v.Trace, err = sim.Trace(ctx)
 	}
 	if err != nil {
@@ -180,16 +183,16 @@ func (g *Gate) withoutReference(err error) (compare.Outcome, string) {
 
 // judge holds v.Trace to the truth, at the tolerances of c. rows is nil unless the
 // trace is a candidate's.
-func judge(c *scenarios.Condition, v *compare.Condition, rows *candidate.Trace, truth *reference.Result) {
+func (g *Gate) judge(ctx context.Context, c *scenarios.Condition, v *compare.Condition, rows *candidate.Trace, truth *reference.Result) {
 	v.Reference = &compare.Reference{Source: truth.Source, Version: truth.Version}
 	if truth.Source != reference.SourceClosedForm {
 		v.Reference.Settings = truth.Settings.String()
 	}
 	v.ReferenceTrace = truth.Trace
 	if rows == nil {
-		v.Probes = compare.JudgeCondition(v.Trace, truth.Trace, c)
+		v.Probes = compare.JudgeToMarginalSpike(v.Trace, truth.Trace, c, g.rerun(ctx))
 	} else {
-		judgeCandidate(rows, c, v)
+		judgeCandidate(rows, c, v, g.rerun(ctx))
 	}
 	for i, own := range truth.Uncertainty {
 		v.Probes[i].SetReferenceError(compare.Margins(own))

@@ -3,6 +3,7 @@ package gate
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -33,6 +34,21 @@ func (g *Gate) findNeuron(ctx context.Context) (*reference.Neuron, error) {
 		g.neuron, g.noNeuron = reference.Find(ctx)
 	}
 	return g.neuron, g.noNeuron
+}
+
+// rerun gives live NEURON's answers, for the test of a marginal spike.
+func (g *Gate) rerun(ctx context.Context) compare.Rerun {
+	return func(scaled *scenarios.Condition) (*scenarios.Trace, error) {
+		if g.source() == Recorded {
+			return nil, errors.New("that needs live NEURON, which --reference recorded rules out")
+		}
+		n, err := g.findNeuron(ctx)
+		if err != nil {
+			return nil, err
+		}
+		g.Progress.Stage("  the spikes differ; running NEURON %s with scaled input", n.Version)
+		return compare.Rerunning(ctx, n)(scaled)
+	}
 }
 
 // answers returns NEURON's converged and normal runs of s. If live NEURON has

@@ -102,7 +102,7 @@ func (j *job) judge(ctx context.Context, neuron *reference.Neuron, stored row, v
 	v.FitError = r.simulation.Fit().Error
 	v.ChannelPoints = r.simulation.Fit().ChannelPoints
 	v.Reference = &compare.Reference{Source: truth.Source, Version: truth.Version, Settings: truth.Settings.String()}
-	v.Probes = compare.JudgeCondition(ours, truth.Trace, r.condition)
+	v.Probes = compare.JudgeToMarginalSpike(ours, truth.Trace, r.condition, compare.Rerunning(ctx, neuron))
 	for i, own := range truth.Uncertainty {
 		v.Probes[i].SetReferenceError(compare.Margins(own))
 	}
