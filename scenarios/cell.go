@@ -20,7 +20,7 @@ func (d *Document) cellOf(ctx context.Context, root *form.Value) (*shape, error)
 	if other := root.Get("morphology"); other != nil {
 		return nil, other.Errorf("a cell file has its own morphology").Advise("remove this key, or the key cell")
 	}
-	return d.shapes.get(shapeKey(v), func() (*shape, int, error) {
+	return d.shapes.get(shapeKey(v)+d.version(v.Get("file")), func() (*shape, int, error) {
 		path, err := d.existing(v.Get("file"))
 		if err != nil {
 			return nil, 0, err

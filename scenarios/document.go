@@ -29,11 +29,23 @@ type Document struct {
 	notes   []string
 	written *Scenario // with no settings
 
+	folder      string            // that its paths are relative to
+	inMemory    bool              // it has no file of its own
+	attachments map[string]string // as in a Draft
+	// versionOf, if set, tells the states of a named file apart. Without it, the
+	// document holds to each file as it first read it.
+	versionOf func(name *form.Value) string
+	*contents
+	// No Cache shares these, since a mechanism file can include any other.
+	modFolders memo[[]modfiles.File]
+}
+
+// contents holds what has been read of the files that scenarios name.
+type contents struct {
 	shapes        memo[*shape]
 	spikeFiles    memo[*spikefile.Table]
 	synapseTables memo[*synapsetable.Table]
 	waveforms     memo[*Waveform]
-	modFolders    memo[[]modfiles.File]
 }
 
 // Setting replaces one value of a scenario.
@@ -49,8 +61,13 @@ type Setting struct {
 // Open reads a built-in scenario or a file, and checks that it resolves. A
 // built-in name wins over a file of that name, which ./NAME still reaches.
 func Open(ctx context.Context, nameOrPath string) (*Document, error) {
+	return Draft{Name: nameOrPath}.Open(ctx)
+}
+
+// read returns the document of a built-in scenario or a file, not yet resolved.
+func read(nameOrPath string) (*Document, error) {
 	if b := findBuiltin(nameOrPath); b != nil {
-		return parse(ctx, nameOrPath, string(b.source()), b)
+		return parse(nameOrPath, string(b.source()), b)
 	}
 	if _, err := os.Stat(nameOrPath); errors.Is(err, fs.ErrNotExist) && !strings.ContainsAny(nameOrPath, `./\`) {
 		return nil, fault.At(nameOrPath, 0, "no such file or built-in scenario").Advise("%s", builtinAdvice(nameOrPath))
@@ -65,25 +82,26 @@ func Open(ctx context.Context, nameOrPath string) (*Document, error) {
 	if err != nil {
 		return nil, err
 	}
-	return parse(ctx, nameOrPath, source, nil)
+	return parse(nameOrPath, source, nil)
 }
 
-func parse(ctx context.Context, file, source string, b *builtin) (*Document, error) {
+// parse returns the document of a text, not yet resolved.
+func parse(file, source string, b *builtin) (*Document, error) {
 	root, notes, err := form.ParseAsSaved(file, source, scenarioSpec)
 	if err != nil {
 		return nil, err
 	}
+	return newDocument(file, root, notes, b)
+}
+
+func newDocument(file string, root *form.Node, notes []string, b *builtin) (*Document, error) {
 	if version := root.Get("version"); version != nil {
 		if n, _ := quantity.Number(version.Text); n > formatVersion {
 			return nil, fault.At(file, version.Line, "version %.20s is newer than this release's format, version %d", version.Text, formatVersion).
 				Advise("update greenbridge")
 		}
 	}
-	d := &Document{file: file, builtin: b, root: root, notes: notes}
-	if d.written, err = d.Resolve(ctx); err != nil {
-		return nil, err
-	}
-	return d, nil
+	return &Document{file: file, builtin: b, root: root, notes: notes, folder: filepath.Dir(file), contents: &contents{}}, nil
 }
 
 // Resolve returns the scenario with the settings applied to every condition,
@@ -91,9 +109,9 @@ func parse(ctx context.Context, file, source string, b *builtin) (*Document, err
 // share one Morphology, as long as it is among the recently used.
 func (d *Document) Resolve(ctx context.Context, settings ...Setting) (*Scenario, error) {
 	s := &Scenario{Notes: slices.Clone(d.notes)}
-	if d.builtin == nil {
+	if d.builtin == nil && !d.inMemory {
 		s.Path = d.file
-	} else if d.builtin.closedForm && len(settings) == 0 {
+	} else if d.builtin != nil && d.builtin.closedForm && len(settings) == 0 {
 		s.ClosedForm = d.builtin.name
 	}
 	variants, err := d.variants(settings)
@@ -129,14 +147,25 @@ func (d *Document) Resolve(ctx context.Context, settings ...Setting) (*Scenario,
 
 // locate returns the path of a file that the scenario names.
 func (d *Document) locate(name string) string {
+	if path, ok := d.attachments[name]; ok {
+		return path
+	}
 	if filepath.IsAbs(name) || d.builtin != nil {
 		return name
 	}
-	path := filepath.Join(filepath.Dir(d.file), name)
+	path := filepath.Join(d.folder, name)
 	if _, err := os.Stat(path); err != nil && strings.Contains(name, `\`) { // written on Windows
 		return d.locate(strings.ReplaceAll(name, `\`, "/"))
 	}
 	return path
+}
+
+// version returns a part of the key under which a file's content is kept. name may be nil.
+func (d *Document) version(name *form.Value) string {
+	if d.versionOf == nil || name == nil {
+		return ""
+	}
+	return d.versionOf(name)
 }
 
 // existing returns the path of the file that v names, or an error at v's line.

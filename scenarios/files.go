@@ -16,13 +16,13 @@ import (
 // file once for each value of options. A file that the scenario names as it is
 // written is kept whatever its size, since most runs of a sweep need it.
 func readOnce[V any](d *Document, files *memo[V], v *form.Value, options any, read func(path string) (V, int, error)) (V, error) {
-	return files.get(fmt.Sprintf("%#v %s", options, v.Word("file")), func() (value V, weight int, err error) {
+	return files.get(fmt.Sprintf("%#v %s%s", options, v.Word("file"), d.version(v.Get("file"))), func() (value V, weight int, err error) {
 		path, err := d.existing(v.Get("file"))
 		if err != nil {
 			return value, 0, err
 		}
 		value, weight, err = read(path)
-		if d.written == nil {
+		if d.written == nil && d.versionOf == nil {
 			weight = keptForGood
 		}
 		return value, weight, err

@@ -41,7 +41,7 @@ func (r *resolver) listMechanisms() error {
 			}
 			continue
 		}
-		files, err := r.document.modFolders.get(v.Text, func() ([]modfiles.File, int, error) {
+		files, err := r.document.modFolders.get(v.Text+r.document.version(v), func() ([]modfiles.File, int, error) {
 			path, err := r.document.existing(v)
 			if err != nil {
 				return nil, 0, err

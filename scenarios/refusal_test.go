@@ -185,7 +185,7 @@ func TestAFirstLineIsSkippedOnlyIfPlainlyATitle(t *testing.T) {
 }
 
 func TestBadJSONIsCalledJSON(t *testing.T) {
-	_, err := parse(t.Context(), "a.json", "{\n \"run\": {\n  \"duration\": \"1 s\",\n  \"dt\": \"1 ms\"\n  \"sample\": \"1 ms\"\n }\n}", nil)
+	_, err := parse("a.json", "{\n \"run\": {\n  \"duration\": \"1 s\",\n  \"dt\": \"1 ms\"\n  \"sample\": \"1 ms\"\n }\n}", nil)
 	if !errors.Is(err, fault.ErrInput) || !strings.HasPrefix(err.Error(), "a.json:5: not valid JSON") {
 		t.Errorf("got %v", err)
 	}
@@ -208,7 +208,10 @@ func FuzzScenario(f *testing.F) {
 		if strings.Contains(text+key+value, "file") || strings.Contains(text+key+value, "path") {
 			t.Skip("would open a file of the fuzzer's choosing")
 		}
-		d, err := parse(t.Context(), path, text, nil)
+		d, err := parse(path, text, nil)
+		if err == nil {
+			d.written, err = d.Resolve(t.Context())
+		}
 		var s *Scenario
 		if err == nil {
 			if s, err = d.Resolve(t.Context(), Setting{key, value}); err != nil {

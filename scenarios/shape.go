@@ -56,7 +56,7 @@ func appendValues(dst []byte, v *form.Value) []byte {
 // shape returns the cell that the key morphology describes.
 func (d *Document) shape(ctx context.Context, v *form.Value) (*shape, error) {
 	key := shapeKey(v)
-	return d.shapes.get(key, func() (*shape, int, error) {
+	return d.shapes.get(key+d.version(v.Get("file")), func() (*shape, int, error) {
 		m, origin, err := d.readMorphology(ctx, v)
 		if err != nil {
 			return nil, 0, err

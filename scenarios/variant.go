@@ -101,7 +101,9 @@ func (d *Document) apply(root *form.Node, settings []Setting) (*form.Node, error
 			root, err = setPath(root, s.Key, value)
 		}
 		if err != nil {
-			return nil, fault.At(d.file, 0, "cannot set %.200s: %v", s.Key, err)
+			e := fault.At(d.file, 0, "cannot set %.200s: %v", s.Key, err)
+			e.Key = s.Key
+			return nil, e
 		}
 	}
 	return root, nil

@@ -62,6 +62,7 @@ Exit codes: 0 done or passed; 1 a tolerance was exceeded; 2 bad input or usage;
 		a.schemaCommand(),
 		a.inspectCommand(),
 		a.neuronCommand(),
+		a.serveCommand(),
 	)
 	root.SetOut(a.stdout)
 	root.SetErr(a.progress)

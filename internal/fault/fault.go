@@ -19,7 +19,8 @@ var (
 // Error prints as "file:line: cause; fix", leaving out the parts not known.
 type Error struct {
 	File  string
-	Line  int // from 1; 0 if the fault has no line
+	Line  int    // from 1; 0 if the fault has no line
+	Key   string // the key path in a scenario, if the fault has one; Cause names it too
 	Cause string
 	Fix   string
 

@@ -120,6 +120,7 @@ func (c *Checker) fillKeys(v *Value, n *Node, s *Spec) error {
 			cause, fix := s.unknownKey(f.Key)
 			e := v.Errorf("%s", cause).Advise("%s", fix)
 			e.Line = f.Line
+			e.Key = strings.TrimPrefix(e.Key+"."+f.Key, ".")
 			return e
 		}
 	}

@@ -62,6 +62,22 @@ func (n *Node) Get(key string) *Node {
 	return nil
 }
 
+// Replace returns n with each scalar replaced by what change makes of it.
+func (n *Node) Replace(change func(scalar *Node) *Node) *Node {
+	if n.Shape == Scalar {
+		return change(n)
+	}
+	replaced := &Node{Shape: n.Shape, Line: n.Line}
+	for _, item := range n.Items {
+		replaced.Items = append(replaced.Items, item.Replace(change))
+	}
+	for _, f := range n.Fields {
+		f.Value = f.Value.Replace(change)
+		replaced.Fields = append(replaced.Fields, f)
+	}
+	return replaced
+}
+
 // Append appends a form of n that is free of comments, layout and key order.
 func (n *Node) Append(dst []byte) []byte {
 	if n == nil {

@@ -125,18 +125,19 @@ func ParseValue(text string) (*Node, error) {
 	}
 	n, err := Parse("", text)
 	if err == nil {
-		n.forgetLines()
+		n.ForgetLines()
 	}
 	return n, err
 }
 
-func (n *Node) forgetLines() {
+// ForgetLines marks all of a new node as from no file.
+func (n *Node) ForgetLines() {
 	n.Line = 0
 	for _, item := range n.Items {
-		item.forgetLines()
+		item.ForgetLines()
 	}
 	for i := range n.Fields {
 		n.Fields[i].Line = 0
-		n.Fields[i].Value.forgetLines()
+		n.Fields[i].Value.ForgetLines()
 	}
 }

@@ -98,7 +98,9 @@ func (v *Value) Errorf(format string, args ...any) *fault.Error {
 	if path := v.Path(); path != "" {
 		cause = fmt.Sprintf("%.200s: %s", path, cause)
 	}
-	return fault.At(root.file, v.line, "%s", cause)
+	e := fault.At(root.file, v.line, "%s", cause)
+	e.Key = v.Path()
+	return e
 }
 
 // Need returns an error if one of the keys is missing. what names the thing

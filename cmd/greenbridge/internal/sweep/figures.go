@@ -53,6 +53,9 @@ type plot struct {
 
 func (j *job) newFigures() *figures {
 	f := &figures{job: j, points: j.runs / j.Trials / len(j.Conditions)}
+	if j.NoFigures {
+		return f
+	}
 	f.axes = slices.DeleteFunc(slices.Clone(j.Axes), func(a scenarios.Axis) bool { return len(a.Values) == 1 })
 	drawable := len(f.axes) == 1 || len(f.axes) == 2
 	if !drawable || f.points > mostDrawnPoints {

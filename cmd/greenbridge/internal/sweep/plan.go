@@ -48,11 +48,16 @@ type Plan struct {
 // NewPlan reads the scenario, and tries values of each axis on it. An axis with
 // no value that works is an error.
 func NewPlan(ctx context.Context, spec Spec, reporter progress.Reporter) (*Plan, error) {
-	if err := spec.check(); err != nil {
-		return nil, err
-	}
 	document, err := scenarios.Open(ctx, spec.Scenario)
 	if err != nil {
+		return nil, err
+	}
+	return NewPlanOn(ctx, document, spec, reporter)
+}
+
+// NewPlanOn is [NewPlan] for a document that stands for spec.Scenario.
+func NewPlanOn(ctx context.Context, document *scenarios.Document, spec Spec, reporter progress.Reporter) (*Plan, error) {
+	if err := spec.check(); err != nil {
 		return nil, err
 	}
 	spec.Settings = withoutIdleFixedStep(ctx, document, spec.Settings)

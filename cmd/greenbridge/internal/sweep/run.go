@@ -41,7 +41,8 @@ type Options struct {
 	Threads       int // 0 for all the cores that this process may use
 	Traces        bool
 	Plot          []string // the columns to draw; a default if empty
-	Verify        int      // how many runs to check against NEURON
+	NoFigures     bool
+	Verify        int // how many runs to check against NEURON
 	Progress      progress.Reporter
 }
 

@@ -1,0 +1,43 @@
+"""Runs a scenario."""
+
+from __future__ import annotations
+
+import operator
+from typing import Literal, SupportsIndex
+
+from . import _client
+from ._errors import InputError
+from ._progress import Progress
+from ._result import Result
+from ._scenario import Keys, ScenarioLike, arguments
+
+
+def run(
+    scenario: ScenarioLike,
+    set: Keys | None = None,
+    *,
+    condition: str | None = None,
+    trial: int = 0,
+    engine: Literal["greens", "volterra", "neuron"] = "greens",
+    progress: Progress = None,
+) -> Result:
+    """Run a scenario, and return its traces and spikes.
+
+    Args:
+        scenario: A path, a built-in's name, a dict or a Scenario.
+        set: Values that replace the scenario's, by key path: {"synapses.0.weight": "2 nS"}.
+        condition: The name of a condition; by default the first.
+        trial: Draws the Poisson trains and noise of a sweep's trial; 0 is as written.
+        engine: "neuron" is converged NEURON, and "volterra" the paper's convolution.
+        progress: True, False, or a function of (stage, done, total).
+    """
+    request = arguments(scenario, set)
+    request.update(condition=condition, trial=whole("trial", trial), engine=engine)
+    return Result(_client.call("run", request, progress))
+
+
+def whole(name: str, value: SupportsIndex, least: int = 0, most: int = 2**31 - 1) -> int:
+    """Return an argument that counts something."""
+    if not isinstance(value, SupportsIndex) or not least <= operator.index(value) <= most:
+        raise InputError(f"{name} must be a whole number from {least} to {most}, not {value!r}")
+    return operator.index(value)
