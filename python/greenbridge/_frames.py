@@ -67,8 +67,7 @@ def read(stream: io.BufferedReader) -> Json:
     arrays = [np.empty(array["length"], array["type"]) for array in header["arrays"]]
     for array in arrays:
         _fill(stream, array.view(np.uint8).data)
-    header = json.loads(text, object_hook=lambda o: arrays[o["$array"]] if "$array" in o else o)
-    return header
+    return dict(json.loads(text, object_hook=lambda o: arrays[o["$array"]] if "$array" in o else o))
 
 
 def _fill(stream: io.BufferedReader, room: memoryview) -> None:

@@ -110,7 +110,7 @@ def _has_unit(value: object) -> bool:
 
 
 def in_unit(value: Any, unit: str, path: tuple[str, ...]) -> Floats:
-    """Return an array's numbers. They are converted if it has a unit, and else taken to be in it."""
+    """Return an array's numbers in a unit. Bare numbers are taken to be in it."""
     try:
         if _has_unit(value):
             value = value.rescale(unit).magnitude
