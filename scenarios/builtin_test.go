@@ -131,13 +131,15 @@ func TestCommittedSchemaIsCurrent(t *testing.T) {
 }
 
 func TestManualNamesEveryKey(t *testing.T) {
-	manual, err := os.ReadFile("../docs/scenarios.md")
-	if err != nil {
-		t.Fatal(err)
-	}
 	var code strings.Builder
-	for _, span := range regexp.MustCompile("(?s)```.*?```|`[^`]+`").FindAll(manual, -1) {
-		code.Write(span)
+	read := func(path string) {
+		manual, err := os.ReadFile(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, span := range regexp.MustCompile("(?s)```.*?```|`[^`]+`").FindAll(manual, -1) {
+			code.Write(span)
+		}
 	}
 	var visit func(*form.Spec)
 	visit = func(s *form.Spec) {
@@ -153,5 +155,8 @@ func TestManualNamesEveryKey(t *testing.T) {
 			visit(k.Spec)
 		}
 	}
+	read("../docs/scenarios.md")
 	visit(scenarioSpec)
+	read("../docs/networks.md")
+	visit(networkSpec)
 }

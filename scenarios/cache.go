@@ -24,6 +24,24 @@ type Cache struct {
 
 // Resolve returns a draft's scenario with the settings applied, from its files as they are now.
 func (c *Cache) Resolve(ctx context.Context, draft Draft, settings ...Setting) (*Scenario, error) {
+	d, err := c.document(draft)
+	if err != nil {
+		return nil, err
+	}
+	return d.Resolve(ctx, settings...)
+}
+
+// ResolveNetwork is [Cache.Resolve] for a network, for which that gives [ErrNetwork].
+func (c *Cache) ResolveNetwork(ctx context.Context, draft Draft, settings ...Setting) (*NetworkScenario, error) {
+	d, err := c.document(draft)
+	if err != nil {
+		return nil, err
+	}
+	return d.ResolveNetwork(ctx, settings...)
+}
+
+// document returns a draft that reads its files through the cache.
+func (c *Cache) document(draft Draft) (*Document, error) {
 	d, err := draft.document()
 	if err != nil {
 		return nil, err
@@ -39,7 +57,7 @@ func (c *Cache) Resolve(ctx context.Context, draft Draft, settings ...Setting) (
 		}
 		return versions[name.Text]
 	}
-	return d.Resolve(ctx, settings...)
+	return d, nil
 }
 
 var contentSeed = maphash.MakeSeed()

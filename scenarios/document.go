@@ -27,7 +27,9 @@ type Document struct {
 	builtin *builtin
 	root    *form.Node
 	notes   []string
-	written *Scenario // with no settings
+	// With no settings; one of the two is nil.
+	written        *Scenario
+	writtenNetwork *NetworkScenario
 
 	folder      string            // that its paths are relative to
 	inMemory    bool              // it has no file of its own
@@ -45,6 +47,7 @@ type contents struct {
 	shapes        memo[*shape]
 	spikeFiles    memo[*spikefile.Table]
 	synapseTables memo[*synapsetable.Table]
+	edgeTables    memo[*synapsetable.Edges]
 	waveforms     memo[*Waveform]
 }
 
@@ -104,10 +107,24 @@ func newDocument(file string, root *form.Node, notes []string, b *builtin) (*Doc
 	return &Document{file: file, builtin: b, root: root, notes: notes, folder: filepath.Dir(file), contents: &contents{}}, nil
 }
 
+// resolveAsWritten checks that the document resolves, and keeps the result.
+func (d *Document) resolveAsWritten(ctx context.Context) (err error) {
+	if d.IsNetwork() {
+		d.writtenNetwork, err = d.ResolveNetwork(ctx)
+	} else {
+		d.written, err = d.Resolve(ctx)
+	}
+	return err
+}
+
 // Resolve returns the scenario with the settings applied to every condition,
 // after the condition's own. Scenarios whose morphology has the same values
-// share one Morphology, as long as it is among the recently used.
+// share one Morphology, as long as it is among the recently used. A network
+// gives [ErrNetwork].
 func (d *Document) Resolve(ctx context.Context, settings ...Setting) (*Scenario, error) {
+	if d.IsNetwork() {
+		return nil, d.notOneCell()
+	}
 	s := &Scenario{Notes: slices.Clone(d.notes)}
 	if d.builtin == nil && !d.inMemory {
 		s.Path = d.file
@@ -119,10 +136,7 @@ func (d *Document) Resolve(ctx context.Context, settings ...Setting) (*Scenario,
 		return nil, err
 	}
 	first := variants[0].root
-	s.Name = first.Word("name")
-	if s.Name == "" {
-		s.Name = strings.TrimSuffix(filepath.Base(d.file), filepath.Ext(d.file))
-	}
+	s.Name = d.name(first)
 	cell, err := d.cellOf(ctx, first)
 	if err != nil {
 		return nil, err
@@ -143,6 +157,11 @@ func (d *Document) Resolve(ctx context.Context, settings ...Setting) (*Scenario,
 		s.Conditions = append(s.Conditions, c)
 	}
 	return s, nil
+}
+
+// name returns the scenario's own name, or else its file's.
+func (d *Document) name(root *form.Value) string {
+	return cmp.Or(root.Word("name"), strings.TrimSuffix(filepath.Base(d.file), filepath.Ext(d.file)))
 }
 
 // locate returns the path of a file that the scenario names.

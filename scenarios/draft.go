@@ -64,7 +64,7 @@ func (draft Draft) Open(ctx context.Context) (*Document, error) {
 	if err != nil {
 		return nil, err
 	}
-	if d.written, err = d.Resolve(ctx); err != nil {
+	if err := d.resolveAsWritten(ctx); err != nil {
 		return nil, err
 	}
 	return d, nil
@@ -85,13 +85,13 @@ func (draft Draft) Edit(settings ...Setting) ([]byte, error) {
 	edited := *root
 	edited.Fields = slices.Clone(root.Fields)
 	for i, f := range edited.Fields {
-		for _, k := range scenarioSpec.Keys {
+		for _, k := range specOf(root).Keys {
 			if k.Name == f.Key && k.Spec.Items != nil && !strings.HasPrefix(f.Value.Text, "$") {
 				edited.Fields[i].Value = &form.Node{Shape: form.List, Items: form.Items(f.Value, k.Spec)}
 			}
 		}
 	}
-	return form.AppendJSON(nil, &edited, scenarioSpec), nil
+	return form.AppendJSON(nil, &edited, specOf(root)), nil
 }
 
 // Save checks the draft and writes it to path: as JSON if that ends in .json, or else as
@@ -109,7 +109,7 @@ func (draft Draft) Save(ctx context.Context, path string) error {
 		taken[absolute(d.locate(name.Text))] = true
 		return ""
 	}
-	if _, err := d.Resolve(ctx); err != nil {
+	if err := d.resolveAsWritten(ctx); err != nil {
 		return err
 	}
 	copies := map[string]string{} // by the attachment's name
@@ -149,8 +149,8 @@ func (draft Draft) Save(ctx context.Context, path string) error {
 // textFor returns a scenario in the form that its file's name asks for.
 func textFor(path string, root *form.Node) (text []byte, err error) {
 	if strings.EqualFold(filepath.Ext(path), ".json") {
-		text = append(form.AppendJSON(nil, root, scenarioSpec), '\n')
-	} else if text, err = form.YAML(root, scenarioSpec); err != nil {
+		text = append(form.AppendJSON(nil, root, specOf(root)), '\n')
+	} else if text, err = form.YAML(root, specOf(root)); err != nil {
 		return nil, err
 	}
 	if len(text) > maxFileBytes {

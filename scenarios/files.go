@@ -22,7 +22,7 @@ func readOnce[V any](d *Document, files *memo[V], v *form.Value, options any, re
 			return value, 0, err
 		}
 		value, weight, err = read(path)
-		if d.written == nil && d.versionOf == nil {
+		if d.written == nil && d.writtenNetwork == nil && d.versionOf == nil {
 			weight = keptForGood
 		}
 		return value, weight, err

@@ -313,13 +313,14 @@ var scenarioSpec = &form.Spec{Extensible: true, Keys: []form.Key{
 
 // Schema returns the JSON Schema of the scenario format, for editors.
 func Schema() []byte {
-	schema := form.Schema(scenarioSpec, map[*form.Spec]string{
+	schema := form.Schema(scenarioSpec, "populations", networkSpec, map[*form.Spec]string{
 		textSpec: "text", flagSpec: "flag", sizeSpec: "size", distanceSpec: "distance", instantSpec: "instant",
 		intervalSpec: "interval", voltageSpec: "voltage", densitySpec: "density", regionSpec: "regions",
 		cableSpec: "cable", membraneSpec: "membrane", siteSpec: "site", sitesSpec: "sites", spikesSpec: "spikes",
 		synapseSpec: "synapse", rateSpec: "rate", q10Spec: "q10", gateSpec: "gate", channelSpec: "channel",
 		toleranceSpec: "tolerance", currentSpec: "current", probeSpec: "probe", conditionSpec: "condition",
 		clampSpec: "clamp", amplitudeSpec: "amplitude", ionsSpec: "ions", parameterValuesSpec: "parameter_values",
+		cellsSpec: "cells", networkCellSpec: "network_cell", morphologySpec: "morphology", runSpec: "run",
 	})
 	schema["title"] = "greenbridge scenario, version 1"
 	data, err := json.MarshalIndent(schema, "", " ")

@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/greenbridge-sim/greenbridge/greens/model"
+	"github.com/greenbridge-sim/greenbridge/scenarios/cellfile"
 	"github.com/greenbridge-sim/greenbridge/scenarios/internal/synapsetable"
 )
 
@@ -15,6 +17,9 @@ import (
 // the spike times that it lists or reads, the values of its synapse tables, waveforms
 // and cell file, and the text of the mechanism files that it uses. Its own comments, layout and the file's place do not enter it.
 func (d *Document) Hash() string {
+	if d.IsNetwork() {
+		return d.writtenNetwork.hash()
+	}
 	// Sweep folders store the digest, so what it is for a scenario must not change.
 	digest := sha256.New()
 	w := bufio.NewWriter(digest) // which never fails
@@ -52,20 +57,29 @@ func (s *Scenario) writeInputs(w *bufio.Writer) {
 
 // writePublished writes what comes from a cell file and from mechanism files.
 func (s *Scenario) writePublished(w *bufio.Writer) {
-	if s.cellFile != nil {
-		m := s.cellFile.Model
-		_, _ = fmt.Fprintln(w, m.Temperature, m.Membrane, m.Overrides, m.Segmented, m.ModChannels, m.Ions, s.cellFile.Samples)
-		if m.InitialVoltage != nil {
-			_, _ = fmt.Fprintln(w, *m.InitialVoltage)
-		}
-		for _, section := range m.Morphology.Sections {
-			_, _ = fmt.Fprintf(w, "%q\n", section.Name)
-		}
-	}
+	writeCellFile(w, s.cellFile)
 	for _, c := range s.Conditions {
-		for _, mod := range c.Model.Mods {
-			_, _ = fmt.Fprintf(w, "%q %v\n", mod.Source, mod.Globals)
-		}
+		writeMods(w, c.Model)
+	}
+}
+
+func writeCellFile(w *bufio.Writer, cell *cellfile.Cell) {
+	if cell == nil {
+		return
+	}
+	m := cell.Model
+	_, _ = fmt.Fprintln(w, m.Temperature, m.Membrane, m.Overrides, m.Segmented, m.ModChannels, m.Ions, cell.Samples)
+	if m.InitialVoltage != nil {
+		_, _ = fmt.Fprintln(w, *m.InitialVoltage)
+	}
+	for _, section := range m.Morphology.Sections {
+		_, _ = fmt.Fprintf(w, "%q\n", section.Name)
+	}
+}
+
+func writeMods(w *bufio.Writer, m *model.Model) {
+	for _, mod := range m.Mods {
+		_, _ = fmt.Fprintf(w, "%q %v\n", mod.Source, mod.Globals)
 	}
 }
 

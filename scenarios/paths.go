@@ -12,20 +12,41 @@ import (
 // setPath returns a scenario in which a key path, as users write it, has a new value.
 func setPath(root *form.Node, path string, value *form.Node) (*form.Node, error) {
 	path = fullPath(root, path)
+	if isNetwork(root) {
+		return setNetworkPath(root, path, value)
+	}
+	return setCellPath(root, scenarioSpec, path, value, root.Get(cellKey.Name) != nil, root.Get(mechanismsKey.Name) != nil)
+}
+
+// setNetworkPath is [setPath] for a network, each of whose cells has channels of its own.
+func setNetworkPath(root *form.Node, path string, value *form.Node) (*form.Node, error) {
+	toCell, inChannels, ok := strings.Cut(path, ".cell.channels.")
+	if !ok {
+		return form.Set(root, networkSpec, path, value)
+	}
+	return form.Edit(root, networkSpec, toCell+".cell", value.Line, func(cell *form.Node) (*form.Node, error) {
+		hasCell := cell.Shape == form.Scalar || cell.Get("file") != nil || cell.Get("path") != nil
+		hasMods := root.Get(mechanismsKey.Name) != nil || cell.Get(mechanismsKey.Name) != nil
+		return setCellPath(cell, networkCellSpec, "channels."+inChannels, value, hasCell, hasMods)
+	})
+}
+
+// setCellPath follows a path from a mapping that has a cell's keys. hasCell tells that
+// it names a cell file, and hasMods that it has mechanism files.
+func setCellPath(root *form.Node, spec *form.Spec, path string, value *form.Node, hasCell, hasMods bool) (*form.Node, error) {
 	inChannels, ok := strings.CutPrefix(path, "channels.")
-	hasCell := root.Get(cellKey.Name) != nil
-	if !ok || !hasCell && root.Get(mechanismsKey.Name) == nil {
-		return form.Set(root, scenarioSpec, path, value)
+	if !ok || !hasCell && !hasMods {
+		return form.Set(root, spec, path, value)
 	}
 	step, rest, hasRest := strings.Cut(inChannels, ".")
-	entries, index := entryForMod(root, step)
+	entries, index := entryForMod(root, step, hasCell)
 	if index < 0 {
 		if n, err := strconv.Atoi(step); hasCell && (err == nil && n >= len(entries) || step == "*" && len(entries) == 0) {
 			return nil, fmt.Errorf("the scenario has %d entries of channels of its own; reach those of the cell file by name, as in channels.NaTs.set.gbar", len(entries))
 		}
-		return form.Set(root, scenarioSpec, path, value)
+		return form.Set(root, spec, path, value)
 	}
-	root, err := form.Set(root, scenarioSpec, "channels", &form.Node{Shape: form.List, Items: entries})
+	root, err := form.Set(root, spec, "channels", &form.Node{Shape: form.List, Items: entries})
 	if err != nil {
 		return nil, err
 	}
@@ -36,7 +57,7 @@ func setPath(root *form.Node, path string, value *form.Node) (*form.Node, error)
 	if hasRest {
 		path += "." + rest
 	}
-	return form.Set(root, scenarioSpec, path, value)
+	return form.Set(root, spec, path, value)
 }
 
 // modEntryKeys are the keys of an entry of channels that names a mechanism file.
@@ -61,7 +82,7 @@ func fullPath(root *form.Node, path string) string {
 // entryForMod takes a step into the channels as MOD or MOD@REGION. It returns the
 // entries, with one added if need be, and the index of that for the step. The index
 // is −1 if the step means something else, such as the name of another kind of channel.
-func entryForMod(root *form.Node, step string) (entries []*form.Node, index int) {
+func entryForMod(root *form.Node, step string, hasCell bool) (entries []*form.Node, index int) {
 	list := root.Get("channels")
 	entries = form.Items(list, listOf(channelSpec))
 	has := func(key, text string) func(*form.Node) bool {
@@ -80,7 +101,7 @@ func entryForMod(root *form.Node, step string) (entries []*form.Node, index int)
 	}
 	// A lone entry for the mod serves, if it covers all that has the mod.
 	if first := slices.IndexFunc(entries, has("mod", step)); first >= 0 && !slices.ContainsFunc(entries[first+1:], has("mod", step)) {
-		if root.Get(cellKey.Name) == nil || entries[first].Get("region") == nil && entries[first].Get("at") == nil {
+		if !hasCell || entries[first].Get("region") == nil && entries[first].Get("at") == nil {
 			return entries, first
 		}
 	}

@@ -13,7 +13,7 @@ import (
 )
 
 func (r *resolver) probes() error {
-	list, c := r.root.Get("probes"), r.out
+	list := r.root.Get("probes")
 	if len(list.All()) == 0 {
 		return list.Errorf("there is nothing to record").Advise("add a probe, such as {name: soma, at: soma}")
 	}
@@ -23,26 +23,42 @@ func (r *resolver) probes() error {
 		if err != nil {
 			return err
 		}
-		if len(c.Probes)+len(sites) > maxProbes {
-			return v.Errorf("there are more probes than the limit of %d", maxProbes)
+		if err := r.addProbes(v, r.probeName(list, i), sites, taken); err != nil {
+			return err
 		}
-		stem := r.probeName(list, i)
-		for k, site := range sites {
-			name := stem
-			if len(sites) > 1 {
-				name = fmt.Sprintf("%s_%d", name, k)
-			}
-			if strings.ContainsFunc(name, func(c rune) bool { return c < ' ' }) {
-				return v.Errorf("the name %.60q has a line break or another control character", name)
-			}
-			if taken[name] {
-				return v.Errorf("duplicate probe name %.60q", name).Advise("rename one")
-			}
-			taken[name] = true
-			if err := r.addProbe(v, name, site); err != nil {
-				return err
-			}
+	}
+	return nil
+}
+
+// addProbes adds the probes of the entry v, whose names start with stem. taken has
+// the names of all probes so far.
+func (r *resolver) addProbes(v *form.Value, stem string, sites []morphology.Site, taken map[string]bool) error {
+	if len(taken)+len(sites) > maxProbes {
+		return v.Errorf("there are more probes than the limit of %d", maxProbes)
+	}
+	for k, site := range sites {
+		name := stem
+		if len(sites) > 1 {
+			name = fmt.Sprintf("%s_%d", name, k)
 		}
+		if err := checkName(v, name); err != nil {
+			return err
+		}
+		if taken[name] {
+			return v.Errorf("duplicate probe name %.60q", name).Advise("rename one")
+		}
+		taken[name] = true
+		if err := r.addProbe(v, name, site); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// checkName refuses a name that would break a row of a table.
+func checkName(v *form.Value, name string) error {
+	if strings.ContainsFunc(name, func(c rune) bool { return c < ' ' }) {
+		return v.Errorf("the name %.60q has a line break or another control character", name)
 	}
 	return nil
 }

@@ -27,9 +27,29 @@ type resolver struct {
 	entries        []synapseEntry
 	channelEntries []*channelEntry
 	offered        []offer // see offers
+
+	points, pointsPerStep float64 // of the shaped currents so far
 }
 
 func (r *resolver) resolve() (*Condition, error) {
+	if err := uniqueNames(r.root.Get("synapses"), r.root.Get("currents"), r.root.Get("clamps")); err != nil {
+		return nil, err
+	}
+	r.modChannels = sectionwise.Of(r.cell.published())
+	steps := []func() error{
+		r.checkOnly, r.begin, r.membrane, r.listMechanisms, r.synapses, r.channels, r.usedMods, r.ions, r.currents, r.clamps, r.probes,
+	}
+	for _, step := range steps {
+		if err := step(); err != nil {
+			return nil, err
+		}
+	}
+	r.noteApproximations()
+	return r.out, nil
+}
+
+// begin starts the condition, with the bare cell and the key run.
+func (r *resolver) begin() error {
 	r.out = &Condition{
 		Name:  r.condition.Word("name"),
 		Model: &model.Model{Morphology: r.cell.Morphology, Temperature: r.root.Or("temperature", r.cell.published().Temperature)},
@@ -40,20 +60,7 @@ func (r *resolver) resolve() (*Condition, error) {
 	if r.out.Grouping.Length = r.root.Float("grouping"); r.root.Word("grouping") == "branch" {
 		r.out.Grouping.Length = math.Inf(1)
 	}
-	if err := uniqueNames(r.root.Get("synapses"), r.root.Get("currents"), r.root.Get("clamps")); err != nil {
-		return nil, err
-	}
-	r.modChannels = sectionwise.Of(r.cell.published())
-	steps := []func() error{
-		r.checkOnly, r.run, r.membrane, r.listMechanisms, r.synapses, r.channels, r.usedMods, r.ions, r.currents, r.clamps, r.probes,
-	}
-	for _, step := range steps {
-		if err := step(); err != nil {
-			return nil, err
-		}
-	}
-	r.noteApproximations()
-	return r.out, nil
+	return r.run()
 }
 
 // note tells the user, once, how the value v was read.

@@ -5,7 +5,8 @@
 // units of package model: µm, ms, mV, nA and µS.
 //
 // [Load] gives a scenario as it is written. [Open] gives a [Document], which
-// resolves it any number of times with some values changed.
+// resolves it any number of times with some values changed. A document with
+// populations resolves into a [Network].
 package scenarios
 
 import (
@@ -57,11 +58,14 @@ type Cell struct {
 	Options morphology.Options
 }
 
-// Load reads and resolves a built-in scenario or a file.
+// Load reads and resolves a built-in scenario or a file. A network gives [ErrNetwork].
 func Load(ctx context.Context, nameOrPath string) (*Scenario, error) {
 	d, err := Open(ctx, nameOrPath)
 	if err != nil {
 		return nil, err
+	}
+	if d.IsNetwork() {
+		return nil, d.notOneCell()
 	}
 	return d.written, nil
 }

@@ -22,6 +22,8 @@ const (
 	channelSeeds
 	probeSeeds
 	clampSeeds
+	populationSeeds
+	projectionSeeds
 )
 
 func drawnBy(list, position int) uint64 { return uint64(list)<<56 | uint64(position)<<24 }
@@ -198,16 +200,39 @@ type stretch struct {
 	before, end float64 // summed length of the stretches before it, and with it
 }
 
-// draw places sites uniformly by length: it lays the stretches end to end, in
-// the order of the sections, and spends one random number on each site. More
-// sites with one seed therefore keep the earlier ones.
+// stretches lie end to end, in the order of the sections.
+type stretches []stretch
+
+// siteAt returns the site at a share of their length. lengths are those of the sections.
+func (all stretches) siteAt(share float64, lengths []float64) morphology.Site {
+	at := float64(share * all[len(all)-1].end)
+	s := all[sort.Search(len(all)-1, func(i int) bool { return all[i].end > at })]
+	return morphology.Site{Section: s.section, X: min(1, (s.skip+(at-s.before))/lengths[s.section])}
+}
+
+// draw places sites uniformly by length, and spends one random number on each site.
+// More sites with one seed therefore keep the earlier ones.
 func (r *resolver) draw(v *form.Value, seed uint64) ([]morphology.Site, error) {
+	all, err := r.stretches(v)
+	if err != nil {
+		return nil, err
+	}
+	source := random.New(siteDraws, seed)
+	sites := make([]morphology.Site, v.Int("random"))
+	for k := range sites {
+		sites[k] = all.siteAt(source.Uniform(), r.cell.lengths)
+	}
+	return sites, nil
+}
+
+// stretches returns the cable of a site's region, between its least and greatest distance.
+func (r *resolver) stretches(v *form.Value) (stretches, error) {
 	sections, err := r.within(v)
 	if err != nil {
 		return nil, err
 	}
 	bounded := v.Has("min_distance") || v.Has("max_distance")
-	stretches, total := make([]stretch, 0, len(sections)), 0.0
+	all, total := make(stretches, 0, len(sections)), 0.0
 	for _, i := range sections {
 		from, to := 0.0, r.cell.lengths[i]
 		if bounded {
@@ -218,21 +243,14 @@ func (r *resolver) draw(v *form.Value, seed uint64) ([]morphology.Site, error) {
 			from, to = max(from, v.Float("min_distance")-start), min(to, v.Or("max_distance", math.Inf(1))-start)
 		}
 		if to > from {
-			stretches = append(stretches, stretch{i, from, total, total + (to - from)})
+			all = append(all, stretch{i, from, total, total + (to - from)})
 			total += to - from
 		}
 	}
 	if total == 0 {
 		return nil, v.Errorf("the region has no cable between min_distance and max_distance")
 	}
-	source := random.New(siteDraws, seed)
-	sites := make([]morphology.Site, v.Int("random"))
-	for k := range sites {
-		at := float64(source.Uniform() * total)
-		s := stretches[sort.Search(len(stretches)-1, func(i int) bool { return stretches[i].end > at })]
-		sites[k] = morphology.Site{Section: s.section, X: min(1, (s.skip+(at-s.before))/r.cell.lengths[s.section])}
-	}
-	return sites, nil
+	return all, nil
 }
 
 // ofSynapse returns the sites of an earlier entry of synapses, or one of them.

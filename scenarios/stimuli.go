@@ -10,35 +10,42 @@ import (
 )
 
 func (r *resolver) currents() error {
-	c := r.out
-	var points, perStep float64
 	for i, v := range r.root.Get("currents").All() {
-		sites, err := r.sites(v.Get("at"), drawnBy(currentSeeds, i), len(c.Currents))
-		if err != nil {
+		if err := r.addCurrent(v, drawnBy(currentSeeds, i)); err != nil {
 			return err
 		}
-		current, err := r.current(v, drawnBy(currentSeeds, i))
-		if err != nil {
-			return err
-		}
-		if !r.active(v) {
-			current = Current{Start: current.Start, Duration: current.Duration}
-		}
-		lasts := max(0, min(current.Duration, c.Duration-current.Start))
-		points += float64(len(sites)) * current.points(lasts, c.Dt)
-		if current.Waveform == nil {
-			perStep += float64(len(sites)) * current.points(min(lasts, c.Dt), c.Dt)
-		}
-		const fewer = "raise a noise's tau, lower a sine's frequency, or shorten the current"
-		if points > maxEvents {
-			return v.Errorf("about %.3g points of shaped currents are more than the limit of %.0e", points, maxEvents).Advise(fewer)
-		}
-		if perStep > maxPointsPerStep {
-			return v.Errorf("about %.3g points of shaped currents in a step are more than the limit of %.0e", perStep, maxPointsPerStep).Advise(fewer)
-		}
-		c.Model.Electrodes = append(c.Model.Electrodes, sites...)
-		c.Currents = append(c.Currents, slices.Repeat([]Current{current}, len(sites))...)
 	}
+	return nil
+}
+
+// addCurrent adds an entry of currents at each of its sites.
+func (r *resolver) addCurrent(v *form.Value, seed uint64) error {
+	c := r.out
+	sites, err := r.sites(v.Get("at"), seed, len(c.Currents))
+	if err != nil {
+		return err
+	}
+	current, err := r.current(v, seed)
+	if err != nil {
+		return err
+	}
+	if !r.active(v) {
+		current = Current{Start: current.Start, Duration: current.Duration}
+	}
+	lasts := max(0, min(current.Duration, c.Duration-current.Start))
+	r.points += float64(len(sites)) * current.points(lasts, c.Dt)
+	if current.Waveform == nil {
+		r.pointsPerStep += float64(len(sites)) * current.points(min(lasts, c.Dt), c.Dt)
+	}
+	const fewer = "raise a noise's tau, lower a sine's frequency, or shorten the current"
+	if r.points > maxEvents {
+		return v.Errorf("about %.3g points of shaped currents are more than the limit of %.0e", r.points, maxEvents).Advise(fewer)
+	}
+	if r.pointsPerStep > maxPointsPerStep {
+		return v.Errorf("about %.3g points of shaped currents in a step are more than the limit of %.0e", r.pointsPerStep, maxPointsPerStep).Advise(fewer)
+	}
+	c.Model.Electrodes = append(c.Model.Electrodes, sites...)
+	c.Currents = append(c.Currents, slices.Repeat([]Current{current}, len(sites))...)
 	return nil
 }
 

@@ -13,6 +13,10 @@ const (
 	siteDraws  = 1
 	trainDraws = 2
 	noiseDraws = 3
+	// Those of a network: a cell's sources, the sites of their synapses, and the seed of its noise.
+	sourceDraws   = 4
+	placeDraws    = 5
+	cellSeedDraws = 6
 )
 
 // trains is the input of the synapses from first to first+count−1: a Poisson

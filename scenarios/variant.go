@@ -91,7 +91,7 @@ func (d *Document) check(root *form.Node, condition *form.Value, settings []Sett
 			checker.Parameters[f.Key] = f.Value
 		}
 	}
-	return checker.Check(root, scenarioSpec)
+	return checker.Check(root, specOf(root))
 }
 
 func (d *Document) apply(root *form.Node, settings []Setting) (*form.Node, error) {
@@ -147,14 +147,18 @@ func (v variant) checkOnly() error {
 		return nil
 	}
 	var names []string
-	for _, entry := range slices.Concat(v.root.Get("synapses").All(), v.root.Get("currents").All(), v.root.Get("clamps").All()) {
+	for _, entry := range slices.Concat(v.root.Get("synapses").All(), v.root.Get("currents").All(), v.root.Get("clamps").All(), v.root.Get("projections").All()) {
 		if entry.Has("name") {
 			names = append(names, entry.Word("name"))
 		}
 	}
+	inputs := "synapse, current or clamp"
+	if v.root.Has("populations") {
+		inputs = "projection or current"
+	}
 	for _, name := range v.condition.Get("only").All() {
 		if !slices.Contains(names, name.Text) {
-			return name.Errorf("no synapse, current or clamp has the name %.60q", name.Text).Advise("%s", nearestName(name.Text, names))
+			return name.Errorf("no %s has the name %.60q", inputs, name.Text).Advise("%s", nearestName(name.Text, names))
 		}
 	}
 	return nil

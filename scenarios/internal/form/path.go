@@ -12,16 +12,27 @@ import (
 // creates keys that were left out. A step into a list is an index from 0, an
 // item's name, or * for every item; a.0.b may be written a[0].b.
 func Set(root *Node, s *Spec, path string, value *Node) (*Node, error) {
+	return Edit(root, s, path, value.Line, func(*Node) (*Node, error) { return value, nil })
+}
+
+// Edit is [Set] for a value that edit makes of the one that is there. The keys that
+// it changes get the given line.
+func Edit(root *Node, s *Spec, path string, line int, edit func(*Node) (*Node, error)) (*Node, error) {
 	steps := strings.Split(path, ".")
 	if len(steps) > MaxDepth {
 		return nil, fmt.Errorf("the key has more steps than the limit of %d", MaxDepth)
 	}
-	return set(root, s, steps, value)
+	return set(root, s, steps, change{line, edit})
 }
 
-func set(n *Node, s *Spec, steps []string, value *Node) (*Node, error) {
+type change struct {
+	line int
+	edit func(*Node) (*Node, error)
+}
+
+func set(n *Node, s *Spec, steps []string, value change) (*Node, error) {
 	if len(steps) == 0 {
-		return value, nil
+		return value.edit(n)
 	}
 	if strings.HasPrefix(n.Text, "$") {
 		return nil, fmt.Errorf("the value above %.60q is the parameter %s; set that", steps[0], n.Text)
@@ -67,22 +78,22 @@ func (s *Spec) HasKey(name string) bool { return s.key(name) != nil }
 
 func (k *Key) spells(f Field) bool { return f.Key == k.Name || slices.Contains(k.Also, f.Key) }
 
-func setField(n *Node, k Key, steps []string, value *Node) (*Node, error) {
+func setField(n *Node, k Key, steps []string, value change) (*Node, error) {
 	fields := slices.Clone(n.Fields)
 	i := slices.IndexFunc(fields, k.spells)
 	if i < 0 {
 		i = len(fields)
-		fields = append(fields, Field{Key: k.Name, Line: value.Line, Value: &Node{Text: k.Default}})
+		fields = append(fields, Field{Key: k.Name, Line: value.line, Value: &Node{Text: k.Default}})
 	}
 	if len(steps) == 0 {
-		fields[i].Line = value.Line
+		fields[i].Line = value.line
 	}
 	var err error
 	fields[i].Value, err = set(fields[i].Value, k.Spec, steps, value)
 	return &Node{Shape: Mapping, Line: n.Line, Fields: fields}, err
 }
 
-func setItem(n *Node, s *Spec, steps []string, value *Node) (*Node, error) {
+func setItem(n *Node, s *Spec, steps []string, value change) (*Node, error) {
 	items := slices.Clone(n.Items)
 	var names []string
 	for _, item := range items {

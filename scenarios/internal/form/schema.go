@@ -7,12 +7,14 @@ import (
 
 type object = map[string]any
 
-// Schema returns s as a JSON Schema (draft 7) for encoding/json. The specs in
-// named are written once, under their names. The schema knows shapes, keys and
+// Schema returns s as a JSON Schema (draft 7) for encoding/json, in which a document
+// with the key marker follows other instead. The specs in named are
+// written once, under their names. The schema knows shapes, keys and
 // types; which units fit, and how keys depend on each other, only the parser does.
-func Schema(s *Spec, named map[*Spec]string) map[string]any {
+func Schema(s *Spec, marker string, other *Spec, named map[*Spec]string) map[string]any {
 	w := schemaWriter{named}
-	root, definitions := w.alternatives(s)[0], object{"parameter": object{"type": "string", "pattern": `^\$`}}
+	root := object{"if": object{"required": []string{marker}}, "then": w.alternatives(other)[0], "else": w.alternatives(s)[0]}
+	definitions := object{"parameter": object{"type": "string", "pattern": `^\$`}}
 	for spec, name := range named {
 		definitions[name] = w.inline(spec)
 	}

@@ -2,6 +2,7 @@ package form
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -43,6 +44,14 @@ func (v *Value) All() []*Value {
 		return nil
 	}
 	return v.children
+}
+
+// With returns a copy of v that has other children, of which nil ones are left out.
+// They keep their own lines and key paths. Of two with one key, [Value.Get] finds the first.
+func (v *Value) With(children ...*Value) *Value {
+	view := *v
+	view.children = slices.DeleteFunc(slices.Clone(children), func(child *Value) bool { return child == nil })
+	return &view
 }
 
 // Has reports whether a key has a value.

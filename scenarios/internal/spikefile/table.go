@@ -112,6 +112,12 @@ func (t *Table) Train(id string) ([]float64, bool) {
 	return nil, false
 }
 
+// Numbered returns the file's ids, if they are labels in a column of their own and not
+// the places of its trains.
+func (t *Table) Numbered() (ids []string, ok bool) {
+	return t.ids, t.hasIDs && !t.inFileOrder && t.doubtful == "" && t.unsure == nil
+}
+
 // CheckIDs returns an error if the file has spikes, but not surely ids for them.
 func (t *Table) CheckIDs() error {
 	if t.spikes > 0 && !t.hasIDs {

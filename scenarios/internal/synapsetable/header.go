@@ -22,6 +22,7 @@ const (
 	weight
 	delay
 	source
+	target
 	roles
 )
 
@@ -32,7 +33,10 @@ type naming struct {
 	unit  string   // of the returned values
 }
 
-var known = [roles]naming{
+// namings has those of one kind of table. A role that the kind lacks has no names.
+type namings [roles]naming
+
+var ofSynapses = namings{
 	sample:   {"sample", []string{"sample", "sample_id"}, ""},
 	section:  {"section", []string{"section", "cable", "sec", "section_name"}, ""},
 	position: {"x", []string{"x"}, ""},
@@ -45,7 +49,7 @@ var (
 	// sameForAll are keys of an entry that no column can override.
 	sameForAll = []string{"tau", "tau1", "tau2", "rise", "decay", "reversal", "erev", "magnesium", "u", "depression", "facilitation", "count"}
 	// otherWords are names that others give a role's column.
-	otherWords = [roles][]string{position: {"pos", "position", "loc", "location"}, weight: {"w", "g", "gmax"}, source: {"src", "pre", "sender"}}
+	otherWords = [roles][]string{position: {"pos", "position", "loc", "location"}, weight: {"w", "g", "gmax"}, source: {"src", "pre", "sender"}, target: {"tgt", "dst", "post"}}
 	thousands  = regexp.MustCompile(`^\d{1,3}[.,]\d{3}$`)
 	firstWord  = regexp.MustCompile(`^[\pL\d]*`)
 )
@@ -54,9 +58,18 @@ func (n naming) isName(name string) bool {
 	return slices.Contains(n.names, strings.ReplaceAll(strings.ToLower(name), " ", "_"))
 }
 
+// header lists the columns, for advice.
+func (known *namings) header() string {
+	if known[target].names == nil {
+		return "sample, or section and x, and any of weight_ns, delay_ms and source"
+	}
+	return "source and target, and any of " + known[weight].title + " and delay_ms"
+}
+
 // columns tells where a table has what.
 type columns struct {
 	table   *table.Table
+	known   *namings
 	index   [roles]int // −1 if there is no such column
 	fields  [roles]*table.Field
 	ignored []string
@@ -73,7 +86,7 @@ func (c *columns) cell(row *table.Row, r role) string {
 
 // recognise accepts a line with a known name. A line of words or a comment may be
 // a phrase, such as "Synapses by section", so half of its words must be known.
-func recognise(h *table.Header) (columns int, ok bool) {
+func (known *namings) recognise(h *table.Header) (columns int, ok bool) {
 	var found, words int
 	for _, n := range known {
 		found += len(h.Find(n.unit, n.isName))
@@ -87,16 +100,19 @@ func recognise(h *table.Header) (columns int, ok bool) {
 	return len(h.Columns), found > 0 && (!mayBePhrase || 2*found >= words)
 }
 
-func findColumns(file, content, decimal string) (*columns, error) {
-	t, err := table.Read(file, content, table.Options{Recognise: recognise, NeedsHeader: true, Labelled: true, Decimal: decimal})
+func findColumns(file, content, decimal string, known *namings) (*columns, error) {
+	t, err := table.Read(file, content, table.Options{Recognise: known.recognise, NeedsHeader: true, Labelled: true, Decimal: decimal})
 	if errors.Is(err, table.ErrNoHeader) {
 		return nil, fault.At(file, 0, "no line names the columns of a synapse table").
-			Advise("add a header with sample, or section and x, and any of weight_ns, delay_ms and source")
+			Advise("add a header with %s", known.header())
 	} else if err != nil {
 		return nil, err
 	}
-	c := &columns{table: t}
+	c := &columns{table: t, known: known}
 	for r, n := range known {
+		if c.index[r] = -1; n.names == nil {
+			continue
+		}
 		column, unit, err := t.Find(n.names[0], n.unit, n.isName)
 		if err != nil {
 			return nil, err
@@ -130,9 +146,9 @@ func (c *columns) checkOthers() error {
 				Advise("remove it, and write an entry with its own table for each kind of synapse")
 		}
 		for r := range roles {
-			if c.fields[r] == nil && r.mayBeMeantBy(column, word) && (r != position || c.has(section)) {
+			if c.fields[r] == nil && r.mayBeMeantBy(c.known[r], column, word) && (r != position || c.has(section)) {
 				return fault.At(c.table.File, h.Number, "unknown column %.60q", column.Title).
-					Advise("name it %s if that is meant, or else remove it", known[r].title)
+					Advise("name it %s if that is meant, or else remove it", c.known[r].title)
 			}
 		}
 		c.ignored = append(c.ignored, column.Title)
@@ -142,8 +158,10 @@ func (c *columns) checkOthers() error {
 
 // mayBeMeantBy reports whether a column, whose title starts with word, is likely
 // meant for the role: by its spelling, or by its kind of unit.
-func (r role) mayBeMeantBy(c table.Column, word string) bool {
-	n := known[r]
+func (r role) mayBeMeantBy(n naming, c table.Column, word string) bool {
+	if n.names == nil {
+		return false
+	}
 	if r == position {
 		return word == "x" || slices.Contains(otherWords[r], word) || strings.HasSuffix(strings.ToLower(c.Title), "_x")
 	}

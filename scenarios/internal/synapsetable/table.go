@@ -1,5 +1,6 @@
 // Package synapsetable reads a table with a synapse in each row: its site, and
 // perhaps its weight in µS, its delay in ms and the source of its spikes. It
+// also reads a network's edges, whose rows have a source and a target. It
 // knows no cell, so the caller looks the sites up. docs/tables.md has the rules.
 package synapsetable
 
@@ -7,6 +8,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/greenbridge-sim/greenbridge/internal/fault"
 	"github.com/greenbridge-sim/greenbridge/internal/table"
@@ -44,7 +46,7 @@ type Row struct {
 // Parse reads the decoded content of a file of at most mostRows rows. decimal is
 // "point", "comma", or empty to find out.
 func Parse(file, content, decimal string, mostRows int) (*Table, error) {
-	c, err := findColumns(file, content, decimal)
+	c, err := findColumns(file, content, decimal, &ofSynapses)
 	if err != nil {
 		return nil, err
 	}
@@ -91,7 +93,9 @@ func (c *columns) readSite(cells *table.Row, row *Row) error {
 	case hasSample && (row.Section != "" || c.cell(cells, position) != ""):
 		return fault.At(c.table.File, cells.Number, "this row has both a sample and a section or x").Advise("keep one of the two ways to name the site")
 	case hasSample:
-		return c.readSample(cells, row)
+		var err error
+		row.Sample, err = c.wholeNumber(cells, sample, maxSample)
+		return err
 	case row.Section == "":
 		return fault.At(c.table.File, cells.Number, "this row has no site").Advise("give it a sample or a section")
 	case !c.has(position):
@@ -100,18 +104,6 @@ func (c *columns) readSite(cells *table.Row, row *Row) error {
 	var err error
 	row.X, err = c.number(cells, position, 1)
 	return err
-}
-
-func (c *columns) readSample(cells *table.Row, row *Row) error {
-	id, err := c.number(cells, sample, maxSample)
-	if err != nil {
-		return err
-	}
-	if cell := c.cell(cells, sample); id != math.Trunc(id) || thousands.MatchString(cell) {
-		return c.fields[sample].Fault(cells, "is not a plain whole number").Advise("write the id as the SWC file does, without a separator")
-	}
-	row.Sample = int(id)
-	return nil
 }
 
 // number returns a row's value from 0 to most, or 0 if the table lacks the column.
@@ -126,12 +118,13 @@ func (c *columns) number(cells *table.Row, r role, most float64) (float64, error
 		return 0, err
 	case r == position && (value < 0 || value > most):
 		return 0, field.Fault(cells, "is not a position from 0 to 1 along the section")
-	case value < 0 && r == weight:
+	case r == weight && c.known[r].unit == "" && math.Abs(value) <= most: // onto a point cell
+	case value < 0 && r == weight && c.known[r].unit != "":
 		return 0, field.Fault(cells, "is negative").Advise("a weight is a conductance; inhibition comes from the entry's reversal")
-	case value < 0:
+	case value < 0 && r != weight:
 		return 0, field.Fault(cells, "is negative")
-	case value > most:
-		return 0, field.Fault(cells, fmt.Sprintf("is above the limit of %.0e %s", most, known[r].unit))
+	case math.Abs(value) > most:
+		return 0, field.Fault(cells, strings.TrimSpace(fmt.Sprintf("is above the limit of %.0e %s", most, c.known[r].unit)))
 	}
 	return value, nil
 }
