@@ -15,8 +15,9 @@ LINTER := $(abspath $(TOOLS))/golangci-lint-$(GOLANGCI_LINT)/golangci-lint
 report: neuron
 	$(BINARY) report --out report $(REPORTFLAGS)
 
+# Packages start in the order given, so the slowest come first and no core idles at the end.
 test: neuron
-	$(GO) test $(TESTFLAGS) ./...
+	$(GO) test $(TESTFLAGS) ./reference ./cmd/greenbridge ./compare ./...
 
 # Starts a real single-node Slurm on loopback; see docs/sweeps.md.
 test-slurm:
