@@ -87,7 +87,7 @@ func (n *Neuron) libraries(ctx context.Context, p *interpreter.Process, sources 
 		if compiled() {
 			return nil
 		}
-		headers, err := cacheDir("headers")
+		headers, err := headersDir(filepath.Dir(dir))
 		if err != nil {
 			return err
 		}
@@ -110,6 +110,15 @@ func (n *Neuron) libraries(ctx context.Context, p *interpreter.Process, sources 
 		}
 		return nil
 	})
+}
+
+// headersDir returns the folder for precompiled headers, given that of the libraries. They cost
+// more than they save on one mechanism, so there is none for the first.
+func headersDir(libraries string) (string, error) {
+	if entries, _ := os.ReadDir(libraries); len(entries) <= 1 { // its lock
+		return "", nil
+	}
+	return cacheDir("headers")
 }
 
 func libraryName(name string) string {

@@ -57,7 +57,8 @@ class Jobs:
     def compile(self, sources: dict[str, str], folder: str, headers: str, core: bool) -> Json:
         from greenbridge_neuron import mechanisms
 
-        libraries = mechanisms.build(sources, Path(folder), core=core, headers=Path(headers))
+        kept = Path(headers) if headers else None
+        libraries = mechanisms.build(sources, Path(folder), core=core, headers=kept)
         return {"libraries": [str(library) for library in libraries]}
 
     def check_name(self, name: str) -> Json:
