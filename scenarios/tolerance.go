@@ -2,6 +2,7 @@ package scenarios
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strings"
 
@@ -39,6 +40,20 @@ func requestedTolerance(accuracy float64, isSoma bool) Tolerance {
 		Spike: spikeSlack, SpikeShare: accuracy,
 		Shape: Bound{toleranceFloor, max(shapePerRMS*accuracy, finestShapes)},
 	}
+}
+
+// WithPromisedTolerances returns a copy of c whose probes are held to what an accuracy
+// promises, whatever the scenario states: the RMS error and the spike times, and no more.
+func (c *Condition) WithPromisedTolerances(accuracy float64) *Condition {
+	promised := *c
+	promised.Probes = slices.Clone(c.Probes)
+	for i := range promised.Probes {
+		t := scaleOf(units.RecordedIn(c.Model.UnitOf(i))).defaults(accuracy, false)
+		t.Max = Bound{MV: math.MaxFloat64}
+		t.Shape = Bound{MV: math.MaxFloat64}
+		promised.Probes[i].Tolerance = t
+	}
+	return &promised
 }
 
 // floors has, for each usual unit, the least bound that a share of the range can give:

@@ -76,6 +76,7 @@ func (a *app) runCommand() *cobra.Command {
 		engine = simulate.Greens
 		files  runFiles
 		timing bool
+		check  bool
 	)
 	cmd := &cobra.Command{
 		Use:   "run SCENARIO",
@@ -85,11 +86,15 @@ the duration inclusive. A column's name ends in its unit, as in soma_mv or held_
 The engine neuron is the converged reference. Files are written whole or not at all.`,
 		Example: `  greenbridge run input-order-passive > trace.csv
   greenbridge run input-order-hh --out trace.csv --spikes spikes.csv --plot trace.png
+  greenbridge run cell.yaml --accuracy 0.01% --check --out trace.csv
   greenbridge run cell.yaml --set membrane.gm=0.05mS/cm2 --dt 0.025ms --out trace.csv`,
 		Args: arguments("SCENARIO"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if timing && engine == neuronEngine {
 				return fault.New("--timing times our engines only").Advise("use greenbridge bench to time NEURON")
+			}
+			if check && engine == neuronEngine {
+				return fault.New("--check is for our engines only").Advise("leave it out: NEURON's run prints its own estimate")
 			}
 			if err := files.check(a.stdout.w); err != nil {
 				return err
@@ -100,7 +105,14 @@ The engine neuron is the converged reference. Files are written whole or not at 
 				return err
 			}
 			reading := time.Since(start)
+			var kept *scenarios.Trace
+			if check {
+				if kept, err = run.TraceToCheck(c); err != nil {
+					return err
+				}
+			}
 			err = files.write(a, func(to run.Outputs) error {
+				to.Kept = kept
 				to.Title = which.describe(s, c, engine)
 				for _, setting := range which.set {
 					to.Notes = append(to.Notes, "--set "+setting)
@@ -114,6 +126,9 @@ The engine neuron is the converged reference. Files are written whole or not at 
 				}
 				return err
 			})
+			if err == nil && check {
+				err = run.Check(ctx, a.progress, c, engine, kept, a.progress)
+			}
 			if err == nil && files.printsTrace() && a.stdout.isTerminal() {
 				a.progress.Stage("--out FILE saves these traces, and --plot FILE.png draws them")
 			}
@@ -123,6 +138,7 @@ The engine neuron is the converged reference. Files are written whole or not at 
 	which.add(cmd)
 	addChoice(cmd, &engine, "engine", "what runs the scenario", simulate.Greens, simulate.Volterra, neuronEngine)
 	files.add(cmd.Flags())
+	cmd.Flags().BoolVar(&check, "check", false, "repeat the run more finely, and print each probe's estimated error to standard error")
 	cmd.Flags().BoolVar(&timing, "timing", false, "print the times of reading, set-up, stepping and writing to standard error")
 	return cmd
 }

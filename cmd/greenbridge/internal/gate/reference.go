@@ -63,7 +63,7 @@ func (g *Gate) answers(ctx context.Context, s *scenarios.Scenario, verdict *comp
 	}
 	reason := noanswer.Reason(unusable)
 	if differsFromItsFile(ctx, s) { // `record` would record the file's model
-		reason = fmt.Sprintf("--set or --dt changed the model of %s, and a recording holds only the model as written", cmp.Or(s.Path, s.Name))
+		reason = fmt.Sprintf("--set or --dt changed the model of %s, or --accuracy its sampling, and a recording holds only the model as written", cmp.Or(s.Path, s.Name))
 		unusable = noanswer.Unavailable("%s; use `--reference live`, or put the change in a scenario file and record that", reason)
 	}
 	if g.source() == Recorded {

@@ -24,9 +24,12 @@ type Outputs struct {
 	// Title goes above the figure, and Notes below it.
 	Title string
 	Notes []string
+	// Kept, unless it is nil, gets every sample and spike.
+	Kept *scenarios.Trace
 }
 
-// recorder takes a run's samples, in memory that does not grow with their number.
+// recorder takes a run's samples, in memory that does not grow with their number unless
+// they are kept.
 type recorder struct {
 	Outputs
 	condition *scenarios.Condition
@@ -57,12 +60,18 @@ func (r *recorder) add(rows []float64) error {
 			curve.Add(float64(r.samples+i)*r.condition.Sample, rows[i*probes+probe])
 		}
 	}
+	if r.Kept != nil {
+		appendRows(r.Kept, rows)
+	}
 	r.samples += count
 	return r.table.Write(rows)
 }
 
 // finish takes each probe's spike times, and writes all that is left.
 func (r *recorder) finish(spikes [][]float64) error {
+	if r.Kept != nil {
+		r.Kept.Spikes = spikes
+	}
 	err := r.table.Flush()
 	if err == nil && r.Spikes != nil {
 		err = writeSpikes(r.Spikes, r.condition.Probes, spikes)
