@@ -32,7 +32,7 @@ func skipIfShort(t *testing.T) {
 	}
 }
 
-// Each cell has the step and the tolerance that init chooses: for the step's first
+// Each cell has the step and the accuracy that init chooses: for the step's first
 // 80 ms, or for a second if GREENBRIDGE_THOROUGH is 1.
 func TestAllenCellsPassTheGate(t *testing.T) {
 	skipIfShort(t)
@@ -46,7 +46,7 @@ func TestAllenCellsPassTheGate(t *testing.T) {
 			inFolder(t)
 			invoke(t, exitDone, "import", cell.Fit, "--morphology", cell.Morphology, "--mechanisms", cell.Mechanisms, "-o", "cell.json")
 			invoke(t, exitDone, "init", "cell.json")
-			mustContain(t, contentOf(t, "cell.yaml"), "spike: 0.02 ms + 0.02 %")
+			mustContain(t, contentOf(t, "cell.yaml"), "accuracy: 0.1 %")
 			soma := passesLive(t, "cell.yaml", "--set", "run.duration="+duration, "--set", "currents.step.duration=1 s")[0]
 			if soma.Errors.Spikes < 2 {
 				t.Errorf("only %d spikes were compared", soma.Errors.Spikes)
