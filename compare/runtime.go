@@ -38,14 +38,16 @@ type Benchmark struct {
 	// The other sets are those of a report: as step and segments vary, as the
 	// morphology is sampled more finely, and as synapses are grouped.
 	Accuracy *Race `json:"accuracy,omitempty"`
-	Detail   *Race `json:"detail,omitempty"`
-	Grouping *Race `json:"grouping,omitempty"`
+	// AccuracyDense is as Accuracy, with many more synapses.
+	AccuracyDense *Race `json:"accuracy_dense,omitempty"`
+	Detail        *Race `json:"detail,omitempty"`
+	Grouping      *Race `json:"grouping,omitempty"`
 }
 
 // Races returns all of b's sets of timings.
 func (b *Benchmark) Races() []Race {
 	races := slices.Clone(b.Inputs)
-	for _, r := range []*Race{b.Accuracy, b.Detail, b.Grouping} {
+	for _, r := range []*Race{b.Accuracy, b.AccuracyDense, b.Detail, b.Grouping} {
 		if r != nil {
 			races = append(races, *r)
 		}
@@ -79,6 +81,9 @@ type Check struct {
 	// Bound is the largest RMS error, as a share of the range, of a trace whose
 	// time counts. It is 0 where errors of any size are to be shown.
 	Bound float64 `json:"bound_share,omitempty"`
+	// BoundDuration, unless it is 0, is the shorter time over which the bound applies. A
+	// timing with an accuracy is held to that instead, over the whole Duration.
+	BoundDuration float64 `json:"bound_duration_ms,omitempty"`
 }
 
 // Timing is one simulator, at one setting, in a [Race].
@@ -87,7 +92,8 @@ type Timing struct {
 	Version      string  `json:"version,omitempty"`
 	Instructions string  `json:"instructions,omitempty"` // set if they were asked for
 	Grouping     string  `json:"grouping,omitempty"`     // such as "20 µm"; empty for exact sites
-	Dt           float64 `json:"dt_ms"`                  // CVode chooses its own steps, and is sampled at this one
+	Accuracy     float64 `json:"accuracy,omitempty"`     // that greens was asked for, as a share of the range
+	Dt           float64 `json:"dt_ms"`                  // for CVode, and with an Accuracy, that of the NEURON beside it
 	Atol         float64 `json:"atol,omitempty"`         // of CVode
 	DLambda      float64 `json:"d_lambda,omitempty"`     // of a peer, unless it has a cell file's own mesh
 	Points       int     `json:"morphology_points"`
@@ -103,6 +109,9 @@ type Timing struct {
 	// PeakBytes is the process's peak resident memory, or 0 if it is not known.
 	PeakBytes int64   `json:"peak_bytes,omitempty"`
 	Errors    *Errors `json:"errors,omitempty"`
+	// These are as in [Probe], for a timing with an accuracy.
+	AfterShifts *Margins `json:"after_shifts,omitempty"`
+	JudgedUntil *float64 `json:"judged_until_ms,omitempty"`
 
 	// Stepping is the time of a run, in ms. If it is nil, Dropped says why.
 	Stepping *Spread `json:"stepping_ms,omitempty"`
@@ -118,11 +127,14 @@ type Timing struct {
 	AgainstCVode string  `json:"against_cvode,omitempty"`
 }
 
-// Label names the simulator with its instructions and grouping.
+// Label names the simulator with its instructions, accuracy and grouping.
 func (t *Timing) Label() string {
 	label := t.Simulator
 	if t.Instructions != "" {
 		label += " " + t.Instructions
+	}
+	if t.Accuracy > 0 {
+		label += fmt.Sprintf(", accuracy %.6g %%", 100*t.Accuracy)
 	}
 	if t.Grouping != "" {
 		label += ", grouping " + t.Grouping

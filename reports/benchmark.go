@@ -54,7 +54,7 @@ func spreadText(s *compare.Spread) string {
 }
 
 func benchmarkGrid(b *compare.Benchmark) textGrid {
-	g := textGrid{{"inputs", "simulator", "stepping ms", "repeats", "speed-up", "over", "speed-up over CVode", "RMS of range", "set-up ms", "start-up ms", "peak MB"}}
+	g := textGrid{{"inputs", "simulator", "stepping ms", "repeats", "speed-up", "over", "speed-up over CVode", "RMS of range", "after shifts", "spike ms", "set-up ms", "start-up ms", "peak MB"}}
 	for _, set := range b.Inputs {
 		for _, t := range set.Timings {
 			stepping, repeats, share := "not timed", noValue, noValue
@@ -65,8 +65,18 @@ func benchmarkGrid(b *compare.Benchmark) textGrid {
 			if t.Errors != nil {
 				share = shareText(t.Errors.RMS, t.Errors.RMSShare)
 			}
+			afterShifts, spike := noValue, noValue
+			if t.AfterShifts != nil {
+				afterShifts = errorText(t.AfterShifts.RMS / t.Errors.Range)
+			}
+			if e := t.Errors; e != nil && e.Spikes != e.ReferenceSpikes {
+				spike = fmt.Sprintf("%d spikes for %d", e.Spikes, e.ReferenceSpikes)
+			} else if e != nil && e.Spikes > 0 {
+				spike = errorText(e.Spike)
+			}
 			g = append(g, []string{
-				strconv.Itoa(set.Inputs), t.Label(), stepping, repeats, spreadText(t.Speedup), cmp.Or(t.Against, noValue), spreadText(t.SpeedupCVode), share,
+				strconv.Itoa(set.Inputs), t.Label(), stepping, repeats, spreadText(t.Speedup), cmp.Or(t.Against, noValue), spreadText(t.SpeedupCVode),
+				share, afterShifts, spike,
 				significant(t.Setup), significant(t.Startup), significant(float64(t.PeakBytes) / bytesPerMB),
 			})
 		}
@@ -115,12 +125,32 @@ func benchmarkRemarks(b *compare.Benchmark) []string {
 		"Times are medians of interleaved repeats, with a 95 % interval, or with the range of fewer than six.",
 		checkText(b),
 	}
+	remarks = append(remarks, accuracyNotes(b)...)
 	remarks = append(remarks, speedupNotes(b)...)
 	remarks = append(remarks, notTimedNotes(b.Races())...)
 	for _, a := range b.Absent {
 		remarks = append(remarks, "Absent: "+a.Name+": "+a.Reason+".")
 	}
 	return append(remarks, benchmarkCellNotes(b)...)
+}
+
+// accuracyNotes says how the timings with an accuracy were checked, if any were.
+func accuracyNotes(b *compare.Benchmark) []string {
+	var notes []string
+	for _, set := range b.Inputs {
+		for _, t := range set.Timings {
+			if t.Accuracy == 0 || t.Errors == nil {
+				continue
+			}
+			if notes == nil {
+				notes = append(notes, "With an accuracy, a time counts only if the RMS error and the spikes meet it, as the gate judges them.")
+			}
+			if t.JudgedUntil != nil {
+				notes = append(notes, fmt.Sprintf("With inputs: %d, the errors of %s end at %.10g ms, before a marginal spike.", set.Inputs, t.Label(), *t.JudgedUntil))
+			}
+		}
+	}
+	return notes
 }
 
 // speedupNotes says what the speed-ups are taken over, if there are any.
@@ -168,23 +198,31 @@ func benchmarkCellNotes(b *compare.Benchmark) []string {
 }
 
 func checkText(b *compare.Benchmark) string {
-	var stretches []float64
+	var measured, bounded []float64
 	var check *compare.Check
 	for _, set := range b.Inputs {
 		if set.Check != nil {
 			check = set.Check
-			stretches = append(stretches, check.Duration)
+			measured = append(measured, check.Duration)
+			bounded = append(bounded, cmp.Or(check.BoundDuration, check.Duration))
 		}
 	}
 	if check == nil {
 		return "These traces were not checked, and have no speed-ups: that needs live NEURON."
 	}
-	stretch := fmt.Sprintf("%.6g", slices.Min(stretches))
-	if slices.Max(stretches) > slices.Min(stretches) {
-		stretch += fmt.Sprintf(" to %.6g", slices.Max(stretches))
+	var over string
+	if !slices.Equal(measured, bounded) {
+		over = ", over " + firstStretches(bounded) + ","
 	}
-	return fmt.Sprintf("Errors are at the soma over the first %s ms, against %s; a time counts if the spike count is the same and the RMS error is within %g %% of the range.",
-		stretch, referenceLabel(&check.Reference), 100*check.Bound)
+	return fmt.Sprintf("Errors are at the soma over %s, against %s; a time counts if%s the spike count is the same and the RMS error is within %g %% of the range.",
+		firstStretches(measured), referenceLabel(&check.Reference), over, 100*check.Bound)
+}
+
+func firstStretches(ms []float64) string {
+	if slices.Max(ms) > slices.Min(ms) {
+		return fmt.Sprintf("the first %.6g to %.6g ms", slices.Min(ms), slices.Max(ms))
+	}
+	return fmt.Sprintf("the first %.6g ms", ms[0])
 }
 
 func writeBenchmarkCSV(w io.Writer, b *compare.Benchmark) error {
@@ -198,7 +236,7 @@ func writeBenchmarkCSV(w io.Writer, b *compare.Benchmark) error {
 		"scenario", "cpu", "inputs", "duration_ms", "dt_ms", "simulator", "version", "instructions", "grouping", "d_lambda", "segments", "nodes",
 		"stepping_ms", "stepping_low_ms", "stepping_high_ms", "confidence", "repeats", "speedup", "speedup_low", "speedup_high", "against",
 		"setup_ms", "startup_ms", "peak_bytes", "checked_ms", "rms_mv", "rms_share", "dropped",
-		"atol", "speedup_cvode", "speedup_cvode_low", "speedup_cvode_high", "against_cvode", "channel_points",
+		"atol", "speedup_cvode", "speedup_cvode_low", "speedup_cvode_high", "against_cvode", "channel_points", "accuracy",
 	}}
 	for _, set := range b.Inputs {
 		check := cmp.Or(set.Check, &compare.Check{})
@@ -217,6 +255,7 @@ func writeBenchmarkCSV(w io.Writer, b *compare.Benchmark) error {
 				number(up.Median), number(up.Low), number(up.High), t.Against,
 				number(t.Setup), number(t.Startup), number(float64(t.PeakBytes)), number(check.Duration), number(e.RMS), number(e.RMSShare), t.Dropped,
 				number(t.Atol), number(upCVode.Median), number(upCVode.Low), number(upCVode.High), t.AgainstCVode, number(float64(t.ChannelPoints)),
+				number(t.Accuracy),
 			}, sheet.Text))
 		}
 	}
@@ -234,7 +273,7 @@ func writeGoBenchmark(w io.Writer, b *compare.Benchmark) error {
 			if t.Stepping == nil {
 				continue
 			}
-			name := fmt.Sprintf("inputs=%d/simulator=%s", set.Inputs, strings.NewReplacer(", grouping ", "_grouped_", " µ", "u", " ", "_").Replace(t.Label()))
+			name := fmt.Sprintf("inputs=%d/simulator=%s", set.Inputs, strings.NewReplacer(", accuracy ", "_accuracy_", " %", "pct", ", grouping ", "_grouped_", " µ", "u", " ", "_").Replace(t.Label()))
 			for _, ms := range t.Stepping.Repeats {
 				fmt.Fprintf(&out, "BenchmarkStepping/%s %d %.0f ns/op\n", name, t.Runs, ms*nsPerMs)
 			}

@@ -23,8 +23,8 @@ func chapters() []chapter {
 			{"2C", "Runtime against input sites", "The paper's method, volterra, costs the square of the sites. The default engine, greens, uses the same Green's function at a cost in proportion to them. NEURON is timed with a fixed step, as in the paper, and with its variable step, CVode.", drawPaperRuntime},
 		}},
 		{"speed", "Speed", []exhibit{
-			{"3A", "Runtime, set-up and memory for all numbers of inputs", "With exact sites, the cost of greens grows with the synapses. Grouping lets neighbours share a site, at the error of Figure 4G.", drawRuntime},
-			{"3B", "Error against runtime", "Read across at one error to compare speed at equal accuracy. Lower left is better.", drawAccuracy},
+			{"3A", "Runtime, set-up and memory for all numbers of inputs", "Given an accuracy, greens chooses its own steps and sites. With a fixed step and exact sites, its cost grows with the synapses; grouping lets neighbours share a site, at the error of Figure 4G.", drawRuntime},
+			{"3B", "Error against runtime", "Sparse and dense input. Read across at one error to compare speed at equal accuracy. Lower left is better.", drawAccuracy},
 			{"3C", "Runtime against morphological detail", "The same cell and input, with every link of the reconstruction cut into more parts.", drawDetail},
 		}},
 		{"discussion", "What the paper's discussion promises", []exhibit{

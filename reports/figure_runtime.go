@@ -37,6 +37,8 @@ func timingStyle(t *compare.Timing) chart.Style {
 		return chart.Line(chart.Purple).With(chart.OpenTriangle).Dashed()
 	case t.IsPeer():
 		return chart.Line(chart.Grey).With(chart.Cross).Dashed()
+	case t.Accuracy > 0:
+		return chart.Line(chart.Black).With(chart.Triangle)
 	case t.Grouping != "":
 		return chart.Line(chart.Sky).With(chart.Ring)
 	}
@@ -245,7 +247,7 @@ func crossoverText(b *compare.Benchmark) string {
 	}
 	for _, label := range labels {
 		name := label
-		if !strings.Contains(label, "grouping") {
+		if !strings.Contains(label, "grouping") && !strings.Contains(label, "accuracy") {
 			name += " with exact sites"
 		}
 		if n := b.Crossover(label); n > 0 {
@@ -267,61 +269,13 @@ func roundTo(v float64, digits int) float64 {
 
 const shareLabel = "RMS error at the soma, over the range"
 
-// studyNotes says what a further set of timings ran, and against what.
-func (r *Report) studyNotes(set *compare.Race, scenario string) []string {
-	s := r.Scenario(scenario)
-	text := fmt.Sprintf("%s, %d inputs.", s.Name, set.Inputs)
+// studyText says what a further set of timings ran, and against what.
+func (r *Report) studyText(set *compare.Race, scenario string) string {
+	text := fmt.Sprintf("%d inputs, those of the scenario %s.", set.Inputs, r.Scenario(scenario).Name)
 	if set.Check != nil {
 		text += " Errors are against " + referenceLabel(&set.Check.Reference) + "."
 	}
-	return slices.Concat([]string{text}, r.timingNotes(), cellNotes(s))
-}
-
-func drawAccuracy(r *Report) *Figure {
-	if r.Benchmark == nil || r.Benchmark.Accuracy == nil {
-		return nil
-	}
-	set := r.Benchmark.Accuracy
-	p := logPanel("", steppingLabel(set), shareLabel)
-	var steps, names, cvodeDLambdas []string
-	for _, t := range set.Timings {
-		if t.Stepping == nil || t.Errors == nil {
-			continue
-		}
-		name, style := timingName(&t), timingStyle(&t)
-		switch {
-		case !t.IsPeer():
-			steps = append(steps, fmt.Sprint(t.Dt))
-		case peers.IsCVode(t.Simulator):
-			style = chart.Line(chart.Black).With(chart.Ring).Dotted()
-			cvodeDLambdas = append(cvodeDLambdas, fmt.Sprint(t.DLambda))
-		default:
-			name += fmt.Sprintf(", d_lambda %g", t.DLambda)
-			if !slices.Contains(names, name) {
-				names = append(names, name)
-			}
-			n := slices.Index(names, name) % 3
-			style = chart.Nth([]int{3, 1, 4}[n]).With([]chart.Marker{chart.Square, chart.OpenSquare, chart.OpenTriangle}[n])
-		}
-		addPoint(&p, name, style, t.Stepping.Median, single(t.Errors.RMSShare))
-	}
-	if len(p.Series) == 0 {
-		return nil
-	}
-	if c, _ := r.condition("l5-poisson", ""); c != nil && len(c.Probes) > 0 {
-		if soma := c.Probes[0]; soma.ReferenceError != nil && soma.Errors != nil {
-			p.Series = append(p.Series, level(&p, "the reference's own error", soma.ReferenceError.RMS/soma.Errors.Range, referenceStyle()))
-		}
-	}
-	f := &Figure{chart.Figure{Panels: []chart.Panel{p}}}
-	f.Note("From the left, each curve with a fixed step has dt " + strings.Join(steps, ", ") + " ms.")
-	if len(names) > 0 {
-		f.Note("NEURON's fixed step is its default method, backward Euler.")
-	}
-	if len(cvodeDLambdas) > 0 {
-		f.Note("CVode has its default tolerance and, from the left, d_lambda " + strings.Join(cvodeDLambdas, ", ") + ".")
-	}
-	return f.Note(r.studyNotes(set, "l5-poisson")...)
+	return text
 }
 
 func drawDetail(r *Report) *Figure {
@@ -347,7 +301,7 @@ func drawDetail(r *Report) *Figure {
 	if len(segments) > 0 {
 		f.Note("NEURON's d_lambda shrinks with the links, which gives it " + strings.Join(segments, ", ") + " segments. At a fixed d_lambda its segments would not change.")
 	}
-	return f.Note(r.studyNotes(set, "l5-poisson")...)
+	return f.Note(r.studyText(set, "l5-poisson")).Note(r.timingNotes()...).Note(cellNotes(r.Scenario("l5-poisson"))...)
 }
 
 func drawGrouping(r *Report) *Figure {

@@ -28,9 +28,13 @@ against converged NEURON before its time counts, and repeats are interleaved.
 NEURON is timed with its fixed step and with CVode, and there is a speed-up over
 each. Speed-ups are for stepping alone; set-up is shown beside them.
 
-SCENARIO gives the cell, its channels and currents, the time step and the kind
-of synapse. The default is ` + bench.DefaultScenario + `.`,
+With an accuracy, greens chooses its own steps and sites, and its time counts
+only if it meets that accuracy. Those references are kept in the cache folder.
+
+SCENARIO gives the cell, its channels and currents, the accuracy or time step,
+and the kind of synapse. The default is ` + bench.DefaultScenario + `.`,
 		Example: `  greenbridge bench --inputs 2,5,13
+  greenbridge bench --accuracy 0.1% --inputs 5,1000
   greenbridge bench cell.yaml --as-written
   greenbridge bench --peers neuron --instructions all --format go > new.txt`,
 		Args:              cobra.MaximumNArgs(1),
@@ -61,10 +65,11 @@ of synapse. The default is ` + bench.DefaultScenario + `.`,
 	}
 	flags := cmd.Flags()
 	flags.IntSliceVar(&o.Inputs, "inputs", o.Inputs, "the `numbers` of synapses")
+	flags.StringVar(&o.Accuracy, "accuracy", "", "time greens at this accuracy, a `percentage` such as 0.1%, or none (default: the scenario's)")
 	flags.BoolVar(&o.AsWritten, "as-written", false, "time SCENARIO itself, with its own synapses and duration")
 	flags.IntVar(&o.Repeats, "repeats", o.Repeats, "time each simulator `N` times; six or more give a 95 % interval")
 	flags.DurationVar(&o.Duration, "duration", o.Duration, "the simulated `time` of a run")
-	flags.DurationVar(&o.Check, "check", 0, "how much `time` of each trace is checked (default: 20ms to 150ms, by the inputs)")
+	flags.DurationVar(&o.Check, "check", 0, "how much `time` of each trace is checked (default: by the inputs, and with an accuracy as much as is affordable)")
 	flags.StringSliceVar(&o.Instructions, "instructions", nil, "time greens with these instruction `sets`: "+strings.Join(simd.Names, ", ")+", or all")
 	flags.IntVar(&o.VolterraUpTo, "volterra-up-to", o.VolterraUpTo, "time volterra with at most `N` inputs")
 	flags.IntVar(&o.CVodeUpTo, "cvode-up-to", o.CVodeUpTo, "time NEURON's CVode with at most `N` inputs")

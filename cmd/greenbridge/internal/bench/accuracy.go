@@ -1,10 +1,12 @@
 package bench
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/greenbridge-sim/greenbridge/compare"
 	"github.com/greenbridge-sim/greenbridge/internal/units"
@@ -20,7 +22,8 @@ const errorBound = 0.05
 // accuracyCheck is the reference trace that the simulators' traces are held to.
 type accuracyCheck struct {
 	compare.Check
-	trace *scenarios.Trace
+	trace  *scenarios.Trace
+	neuron *reference.Neuron // for the test of a marginal spike
 }
 
 // newAccuracyCheck has converged NEURON run the start of c. It gives nil without
@@ -29,8 +32,17 @@ func (b *Bench) newAccuracyCheck(ctx context.Context, c *scenarios.Condition) (*
 	if b.neuron == nil {
 		return nil, nil
 	}
-	start := *c
-	start.Duration = checkedDuration(c, milliseconds(b.options.Check))
+	asked := milliseconds(b.options.Check)
+	start := *c.WithPromisedTolerances(c.Accuracy)
+	start.Duration = checkedDuration(c, asked)
+	// A fixed step lets spikes drift, so a long check would refuse NEURON itself.
+	var boundDuration float64
+	if b.checksAtLength() {
+		start.Duration = checkedDuration(c, cmp.Or(asked, affordableCheck(c)))
+		if usual := checkedDuration(c, 0); usual < start.Duration {
+			boundDuration = usual
+		}
+	}
 	results, err := b.neuron.Converged(ctx, &start)
 	if errors.Is(err, reference.ErrUnavailable) {
 		b.progress.Warn("no reference, so traces are not checked and peers are not timed: %v", err)
@@ -39,9 +51,12 @@ func (b *Bench) newAccuracyCheck(ctx context.Context, c *scenarios.Condition) (*
 		return nil, err
 	}
 	r := results[0]
-	return &accuracyCheck{trace: r.Trace, Check: compare.Check{
+	if c.Accuracy > 0 && !r.Resolves(&start) {
+		b.progress.Warn("with inputs: %d, the reference is not converged well enough to show this accuracy", len(c.Model.Synapses))
+	}
+	return &accuracyCheck{trace: r.Trace, neuron: b.neuron, Check: compare.Check{
 		Reference: compare.Reference{Source: r.Source, Version: r.Version, Settings: r.Settings.String()},
-		Duration:  start.Duration, Bound: errorBound,
+		Duration:  start.Duration, Bound: errorBound, BoundDuration: boundDuration,
 	}}, nil
 }
 
@@ -63,19 +78,69 @@ func checkedDuration(c *scenarios.Condition, asked float64) float64 {
 	return min(c.Duration, math.Ceil(asked/c.Sample)*c.Sample)
 }
 
-// measure returns the errors of a trace over the checked duration, at the
-// trace's samples, which may be fewer than the reference's.
-func (a *accuracyCheck) measure(t *scenarios.Trace) (*compare.Errors, error) {
+// affordableCheck returns the ms over which an accuracy is checked: a second with up to
+// 1,000 synapses, and less with more, whose exact sites make NEURON's mesh grow.
+func affordableCheck(c *scenarios.Condition) float64 {
+	const synapseMilliseconds, shortest = 1e6, 30
+	return max(shortest, synapseMilliseconds/float64(max(1, len(c.Model.Synapses))))
+}
+
+// judge gives s the errors of its trace, and says why its time must not count, if it must not.
+func (a *accuracyCheck) judge(ctx context.Context, s *simulator, trace *scenarios.Trace) (refusal string, err error) {
+	got, want := a.starts(trace, a.Duration)
+	if s.Errors, err = compare.Measure(got, want, trace.Probes[0]); err != nil {
+		return "", err
+	}
+	if s.Accuracy > 0 && a.Bound > 0 {
+		return a.holdToAccuracy(ctx, s, got, want, trace), ctx.Err()
+	}
+	got, want = a.starts(trace, cmp.Or(a.BoundDuration, a.Duration))
+	bounded, err := compare.Measure(got, want, trace.Probes[0])
+	if err != nil {
+		return "", err
+	}
+	return a.Refusal(bounded), nil
+}
+
+// holdToAccuracy judges got, the start of a whole trace, as the gate would.
+func (a *accuracyCheck) holdToAccuracy(ctx context.Context, s *simulator, got, want, whole *scenarios.Trace) (refusal string) {
+	start := s.condition.WithPromisedTolerances(s.Accuracy)
+	start.Duration = a.Duration
+	// The accuracy is a share of the whole run's range, which a shorter reference does not have.
+	var wholeRange float64
+	if a.Duration < s.condition.Duration {
+		wholeRange = slices.Max(whole.Voltages[0]) - slices.Min(whole.Voltages[0])
+		rms := &start.Probes[0].Tolerance.RMS
+		rms.MV = max(rms.MV, s.Accuracy*wholeRange)
+	}
+	verdict := compare.JudgeToMarginalSpike(got, want, start, compare.Rerunning(ctx, a.neuron))[0]
+	s.Errors = verdict.Errors
+	s.AfterShifts = verdict.AfterShifts
+	if e := s.Errors; wholeRange > e.Range {
+		e.Range = wholeRange
+		e.RMSShare = e.RMS / wholeRange
+		e.MaxShare = e.Max / wholeRange
+	}
+	s.JudgedUntil = verdict.JudgedUntil
+	if verdict.Outcome != compare.Pass {
+		return "it misses the accuracy: its " + strings.Join(verdict.Failures, "; its ")
+	}
+	return ""
+}
+
+// starts returns the first probe of a trace and of the reference, over a duration. Both have
+// the trace's samples, which may be fewer than the reference's.
+func (a *accuracyCheck) starts(t *scenarios.Trace, duration float64) (got, want *scenarios.Trace) {
 	const rounding = 1e-9
 	every := max(1, int(math.Round(t.Sample/a.trace.Sample)))
-	samples := 1 + int(a.Duration/t.Sample+rounding)
+	samples := 1 + int(duration/t.Sample+rounding)
 	part := func(t *scenarios.Trace, every int) *scenarios.Trace {
 		var v []float64
 		for i := 0; i < len(t.Voltages[0]) && len(v) < samples; i += every {
 			v = append(v, t.Voltages[0][i])
 		}
-		spikes := slices.DeleteFunc(slices.Clone(t.Spikes[0]), func(at float64) bool { return at > a.Duration })
+		spikes := slices.DeleteFunc(slices.Clone(t.Spikes[0]), func(at float64) bool { return at > duration })
 		return &scenarios.Trace{Sample: t.Sample * float64(every), Probes: t.Probes[:1], Voltages: [][]float64{v}, Spikes: [][]float64{spikes}}
 	}
-	return compare.Measure(part(t, 1), part(a.trace, every), t.Probes[0])
+	return part(t, 1), part(a.trace, every)
 }

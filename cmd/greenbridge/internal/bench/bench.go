@@ -56,10 +56,16 @@ type Options struct {
 	Scenario string
 	// AsWritten times the scenario's first condition itself, whatever Inputs and Duration say.
 	AsWritten bool
-	Inputs    []int
-	Repeats   int
-	Duration  time.Duration // simulated
-	Peers     string
+	// Accuracy, such as "0.1 %" or "none", replaces the scenario's. With one, greens is
+	// timed without grouping, and its time counts only if it meets the accuracy.
+	Accuracy string
+	// AlsoFixedStep times greens at the scenario's dt too, beside an accuracy. The
+	// references are then as short as without one, and are not cached.
+	AlsoFixedStep bool
+	Inputs        []int
+	Repeats       int
+	Duration      time.Duration // simulated
+	Peers         string
 	// Instructions lists the vector instruction sets to time greens with. If it
 	// is empty, greens uses the best.
 	Instructions []string
@@ -120,7 +126,7 @@ func New(ctx context.Context, o Options, reporter progress.Reporter) (*Bench, er
 		return nil, err
 	}
 	o.Inputs = slices.Compact(slices.Sorted(slices.Values(o.Inputs)))
-	template, err := openTemplate(ctx, o.Scenario, milliseconds(o.Duration))
+	template, err := openTemplate(ctx, o.Scenario, o.Accuracy, milliseconds(o.Duration))
 	if err != nil {
 		return nil, err
 	}
@@ -164,6 +170,14 @@ func (b *Bench) findPeers(ctx context.Context) {
 			b.neuron = found[0]
 		}
 	}
+	if b.neuron != nil && b.checksAtLength() {
+		b.neuron = b.neuron.WithCache()
+	}
+}
+
+// checksAtLength reports whether greens is timed only at an accuracy, which takes long references.
+func (b *Bench) checksAtLength() bool {
+	return b.template.scenario.Conditions[0].Accuracy > 0 && !b.options.AlsoFixedStep
 }
 
 // WarnOfGaps says, before any timing, what stands in and what is absent.
@@ -238,16 +252,10 @@ func (b *Bench) Run(ctx context.Context) error {
 // simulators returns all that are timed on c. The smallest in memory come first.
 func (b *Bench) simulators(ctx context.Context, c *scenarios.Condition) []*simulator {
 	n := len(c.Model.Synapses)
-	groupings := []model.Grouping{{}}
-	if own := b.template.scenario.Conditions[0].Grouping; own.Length > 0 {
-		groupings = []model.Grouping{own, {}}
-	} else if n >= groupFrom {
-		groupings = []model.Grouping{{Length: groupLength}, {}}
-	}
 	var all []*simulator
-	for _, grouping := range groupings {
+	for _, variant := range b.greensVariants(c) {
 		for _, set := range b.options.Instructions {
-			all = append(all, ownEngine(grouped(c, grouping), simulate.Greens, set))
+			all = append(all, ownEngine(variant, simulate.Greens, set))
 		}
 	}
 	if b.affordsVolterra(ctx, c) {
@@ -269,6 +277,25 @@ func (b *Bench) simulators(ctx context.Context, c *scenarios.Condition) []*simul
 	return all
 }
 
+// greensVariants returns c in each way that greens is timed on it.
+func (b *Bench) greensVariants(c *scenarios.Condition) []*scenarios.Condition {
+	var variants []*scenarios.Condition
+	exact := grouped(c, model.Grouping{})
+	if c.Accuracy > 0 {
+		variants = append(variants, exact)
+	}
+	if b.checksAtLength() {
+		return variants
+	}
+	fixed := asking(exact, 0)
+	if own := b.template.scenario.Conditions[0].Grouping; own.Length > 0 {
+		variants = append(variants, grouped(fixed, own))
+	} else if len(c.Model.Synapses) >= groupFrom {
+		variants = append(variants, grouped(fixed, model.Grouping{Length: groupLength}))
+	}
+	return append(variants, fixed)
+}
+
 // affordsVolterra reports whether c is within the limits on volterra, whose
 // convolutions take sites² × steps² / 2 products.
 func (b *Bench) affordsVolterra(ctx context.Context, c *scenarios.Condition) bool {
@@ -278,7 +305,7 @@ func (b *Bench) affordsVolterra(ctx context.Context, c *scenarios.Condition) boo
 	}
 	sites, steps := float64(n+1), float64(c.Steps())
 	if c.Model.HasMechanisms() {
-		if s, err := simulate.PrepareContext(ctx, c, simulate.Greens); err == nil { // an error shows when greens is timed
+		if s, err := simulate.PrepareContext(ctx, asking(c, 0), simulate.Greens); err == nil { // an error shows when greens is timed
 			sites += float64(max(0, s.Fit().ChannelPoints-1))
 		}
 	}
@@ -288,6 +315,12 @@ func (b *Bench) affordsVolterra(ctx context.Context, c *scenarios.Condition) boo
 func grouped(c *scenarios.Condition, g model.Grouping) *scenarios.Condition {
 	copied := *c
 	copied.Grouping = g
+	return &copied
+}
+
+func asking(c *scenarios.Condition, accuracy float64) *scenarios.Condition {
+	copied := *c
+	copied.Accuracy = accuracy
 	return &copied
 }
 

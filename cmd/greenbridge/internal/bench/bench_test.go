@@ -165,6 +165,7 @@ func TestBadOptionsAreBadInput(t *testing.T) {
 		"--repeats":     func(o *Options) { o.Repeats = 2 },
 		"--cvode-up-to": func(o *Options) { o.CVodeUpTo = -1 },
 		"--duration":    func(o *Options) { o.Duration = 0 },
+		"run.accuracy":  func(o *Options) { o.Accuracy = "0.1" },
 		"neon":          func(o *Options) { o.Instructions = []string{"neon"} },
 	} {
 		o := Defaults()
@@ -224,6 +225,60 @@ func TestAnInterruptionEndsTheSetUp(t *testing.T) {
 	for _, s := range []*simulator{ownEngine(c, "greens", ""), ownEngine(c, "greens", "plain"), ownEngine(c, "volterra", "")} {
 		if _, _, err := s.start(ctx); !errors.Is(err, context.Canceled) || s.Nodes != 0 || s.Setup != 0 {
 			t.Errorf("%s gives %v after a set-up of %g ms", s.Label(), err, s.Setup)
+		}
+	}
+}
+
+func askingFor(t *testing.T, accuracy string, change func(*Options)) *Bench {
+	t.Helper()
+	o := Defaults()
+	o.Scenario, o.Peers, o.Accuracy, o.Repeats = "pyramid-poisson", NoPeers, accuracy, 3
+	change(&o)
+	b, err := New(t.Context(), o, progress.Silent{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return b
+}
+
+func TestAnAccuracyIsTimedWithoutGrouping(t *testing.T) {
+	for _, tt := range []struct {
+		change func(*Options)
+		want   []string
+	}{
+		{func(*Options) {}, []string{"greens, accuracy 0.1 %"}},
+		{func(o *Options) { o.Scenario, o.AsWritten = "grouping", true }, []string{"greens, accuracy 0.1 %"}},
+		{func(o *Options) { o.AlsoFixedStep = true }, []string{"greens, accuracy 0.1 %", "greens, grouping 20 µm", "greens"}},
+	} {
+		b := askingFor(t, "0.1%", tt.change)
+		var got []string
+		for _, s := range b.simulators(t.Context(), workloadOf(t, b, 1000)) {
+			got = append(got, s.Label())
+		}
+		if !slices.Equal(got, tt.want) {
+			t.Errorf("%s: %q, want %q", b.Result.Workload, got, tt.want)
+		}
+	}
+}
+
+// An error of 0.5 % in the ramp's slope is an RMS error of 0.29 % of its range.
+func TestATimeCountsOnlyIfItMeetsTheAccuracy(t *testing.T) {
+	for accuracy, counts := range map[string]bool{"0.3 %": true, "0.28 %": false} {
+		b := askingFor(t, accuracy, func(o *Options) { o.Duration = 10 * time.Millisecond })
+		c := workloadOf(t, b, 1)
+		greens, neuron := ownEngine(c, "greens", ""), newSimulator("NEURON 9", c)
+		for _, s := range []*simulator{greens, neuron} {
+			s.start = func(context.Context) (*scenarios.Trace, time.Duration, error) { return ramp(1.005), 1, nil }
+			s.repeat = func() (time.Duration, error) { return time.Millisecond, nil }
+		}
+		against := &accuracyCheck{trace: ramp(1), Check: compare.Check{Duration: 10, Bound: errorBound, BoundDuration: 5}}
+		set, err := b.timeInterleaved(t.Context(), []*simulator{greens, neuron}, against)
+		if err != nil {
+			t.Fatal(err)
+		}
+		b.Result.Inputs = []compare.Race{*set}
+		if ours := set.Timings[0]; (ours.Speedup != nil) != counts || errors.Is(b.Err(), gate.ErrExceeded) == counts || set.Find("NEURON 9") == nil {
+			t.Errorf("at %s: %v, with %+v", accuracy, b.Err(), set.Timings)
 		}
 	}
 }

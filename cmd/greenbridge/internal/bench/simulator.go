@@ -52,6 +52,9 @@ func milliseconds(d time.Duration) float64 { return float64(d) / float64(time.Mi
 func ownEngine(c *scenarios.Condition, engine simulate.Engine, instructions string) *simulator {
 	s := newSimulator(string(engine), c)
 	s.Instructions = instructions
+	if engine == simulate.Greens {
+		s.Accuracy = c.Accuracy
+	}
 	if length := c.Grouping.Length; math.IsInf(length, 1) {
 		s.Grouping = "branch"
 	} else if length > 0 {

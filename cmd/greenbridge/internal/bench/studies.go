@@ -47,12 +47,16 @@ func (b *Bench) fasterNeuron() *reference.Peer {
 	return faster
 }
 
-// TimeAccuracy times greens at each time step, and the faster NEURON at each
-// step and d_lambda, then with CVode at each d_lambda. A step must divide the
-// sampling interval or be a multiple of it.
-func (b *Bench) TimeAccuracy(ctx context.Context, j Judged, steps, dLambdas []float64) (err error) {
-	b.progress.Stage("timing as the step and the segments vary")
+// TimeAccuracy times greens at each time step and at each requested accuracy, without
+// grouping. Beside it come the faster NEURON at each step and d_lambda, then with CVode at
+// each d_lambda. A step must divide the sampling interval or be a multiple of it.
+func (b *Bench) TimeAccuracy(ctx context.Context, j Judged, steps, requests, dLambdas []float64) (*compare.Race, error) {
+	b.progress.Stage("timing %d inputs as the step and the segments vary", len(j.Condition.Model.Synapses))
+	j.Condition = grouped(j.Condition, model.Grouping{})
 	var simulators []*simulator
+	for _, accuracy := range requests {
+		simulators = append(simulators, ownEngine(asking(firstProbeOnly(j.Condition), accuracy), simulate.Greens, ""))
+	}
 	neuron := b.fasterNeuron()
 	for _, dt := range steps {
 		c := firstProbeOnly(j.Condition)
@@ -70,8 +74,7 @@ func (b *Bench) TimeAccuracy(ctx context.Context, j Judged, steps, dLambdas []fl
 			simulators = append(simulators, cvodePeer(firstProbeOnly(j.Condition), neuron, dLambda))
 		}
 	}
-	b.Result.Accuracy, err = b.timeInterleaved(ctx, simulators, j.accuracyCheck(0))
-	return err
+	return b.timeInterleaved(ctx, simulators, j.accuracyCheck(0))
 }
 
 // TimeDetail times our engines and the faster NEURON with every link of the

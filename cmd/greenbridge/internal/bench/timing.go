@@ -102,15 +102,13 @@ func startAndCheck(ctx context.Context, s *simulator, check *accuracyCheck) (tim
 	}
 	trace, stepping, err := s.start(ctx)
 	if err == nil && check != nil {
-		s.Errors, err = check.measure(trace)
+		s.Dropped, err = check.judge(ctx, s, trace)
 	}
 	switch {
 	case err != nil && (ctx.Err() != nil || s.Simulator == string(simulate.Greens)):
 		return 0, err
 	case err != nil:
 		s.Dropped = whyDropped(err)
-	case check != nil:
-		s.Dropped = check.Refusal(s.Errors)
 	}
 	return stepping, nil
 }

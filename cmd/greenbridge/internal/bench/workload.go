@@ -25,15 +25,15 @@ const (
 
 // workloadTemplate makes conditions with any number of synapses on a scenario's cell.
 type workloadTemplate struct {
-	scenario *scenarios.Scenario
-	document *scenarios.Document
-	synapse  model.Synapse // all are like this one
-	duration float64
+	scenario         *scenarios.Scenario
+	document         *scenarios.Document
+	synapse          model.Synapse // all are like this one
+	sample, duration float64
 	// asWritten leaves the scenario's first condition as it is, but for its later probes.
 	asWritten bool
 }
 
-func openTemplate(ctx context.Context, nameOrPath string, duration float64) (*workloadTemplate, error) {
+func openTemplate(ctx context.Context, nameOrPath, accuracy string, duration float64) (*workloadTemplate, error) {
 	s, err := scenarios.LoadOrStandIn(ctx, nameOrPath)
 	if err != nil {
 		return nil, err
@@ -42,9 +42,20 @@ func openTemplate(ctx context.Context, nameOrPath string, duration float64) (*wo
 	if err != nil {
 		return nil, err
 	}
+	if accuracy != "" {
+		asked, err := document.Resolve(ctx, scenarios.Setting{Key: "run.accuracy", Value: accuracy})
+		if err != nil {
+			return nil, err
+		}
+		s.Conditions = asked.Conditions
+	}
 	first := s.Conditions[0]
+	sample := first.Dt
+	if first.Accuracy > 0 {
+		sample = first.Sample
+	}
 	w := &workloadTemplate{
-		scenario: s, document: document, duration: max(1, math.Round(duration/first.Dt)) * first.Dt,
+		scenario: s, document: document, sample: sample, duration: max(1, math.Round(duration/sample)) * sample,
 		synapse: model.Synapse{Kind: model.Exp2, Rise: 0.2, Decay: 1.5, Weight: 0.005},
 	}
 	if len(first.Model.Synapses) > 0 {
@@ -58,7 +69,7 @@ func (w *workloadTemplate) String() string {
 	s := w.synapse
 	first := w.scenario.Conditions[0]
 	if w.asWritten {
-		return fmt.Sprintf("the scenario as written; %.10g ms at dt %g ms, recorded at its first probe", first.Duration, first.Dt)
+		return fmt.Sprintf("the scenario as written; %.10g ms at %s, recorded at its first probe", first.Duration, w.stepping())
 	}
 	kinetics := fmt.Sprintf("tau %g ms", s.Decay)
 	if s.Process != nil {
@@ -83,7 +94,15 @@ func (w *workloadTemplate) String() string {
 	if v := first.Model.InitialVoltage; v != nil {
 		text += fmt.Sprintf(", from %g mV", *v)
 	}
-	return text + fmt.Sprintf("; %.10g ms at dt %g ms, recorded at the soma", w.duration, first.Dt)
+	return text + fmt.Sprintf("; %.10g ms at %s, recorded at the soma", w.duration, w.stepping())
+}
+
+func (w *workloadTemplate) stepping() string {
+	first := w.scenario.Conditions[0]
+	if first.Accuracy == 0 {
+		return fmt.Sprintf("dt %g ms", first.Dt)
+	}
+	return fmt.Sprintf("accuracy %.6g %%, or with a fixed step at dt %.6g ms, sampled every %g ms", 100*first.Accuracy, first.Dt, first.Sample)
 }
 
 // with returns the scenario's first condition with n synapses in place of its
@@ -101,7 +120,7 @@ func (w *workloadTemplate) with(ctx context.Context, n int) (*scenarios.Conditio
 		scenarios.Setting{Key: "currents", Value: "[]"},
 		scenarios.Setting{Key: "clamps", Value: "[]"},
 		scenarios.Setting{Key: "probes", Value: "[" + probeName + "]"},
-		scenarios.Setting{Key: "run", Value: fmt.Sprintf("{duration: %.17g ms, dt: %.17g ms}", w.duration, first.Dt)},
+		scenarios.Setting{Key: "run", Value: fmt.Sprintf("{duration: %.17g ms, dt: %.17g ms, sample: %.17g ms}", w.duration, first.Dt, w.sample)},
 		scenarios.Setting{Key: "synapses", Value: fmt.Sprintf(
 			"[{at: {random: %d, seed: 1}, type: exp, tau: 1 ms, weight: 1 nS, reversal: 0 mV, spikes: {poisson: %d Hz, seed: 2}}]", n, inputRate)},
 	)
@@ -125,6 +144,7 @@ func (w *workloadTemplate) with(ctx context.Context, n int) (*scenarios.Conditio
 	c.Model = &cell
 	c.Currents = first.Currents
 	c.Grouping = model.Grouping{}
+	c.Accuracy = first.Accuracy
 	return c, nil
 }
 

@@ -33,23 +33,31 @@ type Plan struct {
 	Full      bool
 	Bench     bench.Options
 
-	Steps, DLambdas []float64 // for error against runtime
-	Parts           []int     // that each link is cut into, for runtime against detail
-	GroupLengths    []float64 // µm
-	SignalGains     []float64 // in rising order, on the weights of the quasi-active scenarios
+	Steps, Requests, DLambdas []float64 // for error against runtime
+	Parts                     []int     // that each link is cut into, for runtime against detail
+	GroupLengths              []float64 // µm
+	SignalGains               []float64 // in rising order, on the weights of the quasi-active scenarios
 	// Sinusoids holds the frequencies at which NEURON measures each quasi-active scenario.
 	Sinusoids map[string][]float64
 }
 
+// usualTiming has greens both at the paper's fixed step and at an accuracy.
+func usualTiming() bench.Options {
+	timing := bench.Defaults()
+	timing.Accuracy = "0.1 %"
+	timing.AlsoFixedStep = true
+	return timing
+}
+
 // Usual returns the plan that takes under three minutes.
 func Usual() Plan {
-	timing := bench.Defaults()
+	timing := usualTiming()
 	timing.Inputs = []int{1, 2, 5, 13, 20, 100, 1000, 10000}
 	timing.Repeats = 3
 	timing.Peers = bench.NeuronPeers
 	return Plan{
 		Reference: gate.Auto, Bench: timing,
-		Steps: []float64{0.4, 0.1, 0.025}, DLambdas: []float64{0.1, 0.03}, Parts: []int{1, 3, 12},
+		Steps: []float64{0.4, 0.1, 0.025}, Requests: []float64{1e-2, 1e-3, 1e-4}, DLambdas: []float64{0.1, 0.03}, Parts: []int{1, 3, 12},
 		GroupLengths: []float64{5, 10, 20, 50, 100}, SignalGains: []float64{10, 100},
 		Sinusoids: map[string][]float64{"quasi-active-hh": {20, 65, 200}, "quasi-active-ih": {4, 16}},
 	}
@@ -57,13 +65,14 @@ func Usual() Plan {
 
 // Full returns the plan with all peers, more points and more repeats.
 func Full() Plan {
-	timing := bench.Defaults()
+	timing := usualTiming()
 	timing.Inputs = []int{1, 2, 5, 13, 20, 50, 100, 300, 1000, 3000, 10000}
 	timing.Instructions = []string{"all"}
 	timing.CVodeUpTo = 1000
 	return Plan{
 		Reference: gate.Auto, Full: true, Bench: timing,
-		Steps: []float64{0.4, 0.2, 0.1, 0.05, 0.025, 0.0125}, DLambdas: []float64{0.1, 0.03, 0.01}, Parts: []int{1, 2, 5, 10, 20, 50},
+		Steps: []float64{0.4, 0.2, 0.1, 0.05, 0.025, 0.0125}, Requests: []float64{1e-2, 3e-3, 1e-3, 3e-4, 1e-4},
+		DLambdas: []float64{0.1, 0.03, 0.01}, Parts: []int{1, 2, 5, 10, 20, 50},
 		GroupLengths: []float64{5, 10, 20, 50, 100}, SignalGains: []float64{3, 10, 30, 100},
 		Sinusoids: map[string][]float64{"quasi-active-hh": {2, 10, 20, 40, 65, 100, 200, 500}, "quasi-active-ih": {1, 2, 4, 8, 16, 40, 100}},
 	}
@@ -191,7 +200,12 @@ func (j *job) timingTasks(b *bench.Bench) []parallel.Task {
 	poisson := j.judged(bench.DefaultScenario)
 	return []parallel.Task{
 		j.optional("Runtime against inputs", b.TimeInputs),
-		j.optional("Error against runtime", func(ctx context.Context) error { return b.TimeAccuracy(ctx, poisson, j.Steps, j.DLambdas) }),
+		j.optional("Error against runtime", func(ctx context.Context) (err error) {
+			if b.Result.Accuracy, err = b.TimeAccuracy(ctx, poisson, j.Steps, j.Requests, j.DLambdas); err == nil {
+				b.Result.AccuracyDense, err = b.TimeAccuracy(ctx, j.judged("grouping"), j.Steps, j.Requests, j.DLambdas)
+			}
+			return err
+		}),
 		j.optional("Runtime against detail", func(ctx context.Context) error { return b.TimeDetail(ctx, poisson, j.Parts) }),
 		j.optional("Runtime against grouping", func(ctx context.Context) error { return b.TimeGrouping(ctx, j.judged("grouping"), j.GroupLengths) }),
 	}
