@@ -61,12 +61,19 @@ func (n *Neuron) ImportHocCell(ctx context.Context, path string, mechanisms []st
 	if err != nil {
 		return nil, err
 	}
-	rebuilt, err := n.fixedSteps(ctx, untabledSimulator, Settings{}, job.Check)
-	if err != nil {
+	if err := n.runRebuilt(ctx, &job.ImportedCell); err != nil {
 		return nil, err
 	}
-	job.Rebuilt = rebuilt[0].Trace
 	return &job.ImportedCell, nil
+}
+
+// runRebuilt gives an import its trace of the cell file.
+func (n *Neuron) runRebuilt(ctx context.Context, imported *ImportedCell) error {
+	rebuilt, err := n.fixedSteps(ctx, untabledSimulator, Settings{}, imported.Check)
+	if err == nil {
+		imported.Rebuilt = rebuilt[0].Trace
+	}
+	return err
 }
 
 func modFiles(hocFile string, mechanisms []string) (all []modfiles.File, err error) {

@@ -8,10 +8,12 @@ import (
 	"fmt"
 	"maps"
 	"os"
+	"path/filepath"
 	"slices"
 
 	"github.com/greenbridge-sim/greenbridge/greens/model"
 	"github.com/greenbridge-sim/greenbridge/greens/morphology"
+	"github.com/greenbridge-sim/greenbridge/internal/noanswer"
 	"github.com/greenbridge-sim/greenbridge/reference/internal/hoc"
 	"github.com/greenbridge-sim/greenbridge/reference/internal/interpreter"
 	"github.com/greenbridge-sim/greenbridge/scenarios"
@@ -31,34 +33,49 @@ type originalRun struct {
 // runOriginal stimulates the cell that p's program has built. It returns the trace, and
 // the same experiment on the cell file.
 func runOriginal(ctx context.Context, p *interpreter.Process, cell *hoc.Converted) (*scenarios.Condition, *scenarios.Trace, error) {
-	var stored bytes.Buffer
-	if err := cell.Write(&stored); err != nil {
-		return nil, nil, err
-	}
-	sites := checkedSites(cell.Cell)
 	var inNeuron []map[string]any
-	for _, site := range sites {
-		site = cell.InNeuron(site)
+	for _, site := range sitesInNeuron(cell) {
 		inNeuron = append(inNeuron, map[string]any{"section": site.Section, "x": site.X})
 	}
 	var run originalRun
 	if err := p.Call(ctx, compileLimit, "run_original", map[string]any{"sites": inNeuron}, &run); err != nil {
 		return nil, nil, err
 	}
+	return run.read(ctx, p.Path("."), cell.Cell)
+}
+
+// sitesInNeuron returns the checked sites as the original cell has them.
+func sitesInNeuron(cell *hoc.Converted) []morphology.Site {
+	sites := checkedSites(cell.Cell)
+	for i, site := range sites {
+		sites[i] = cell.InNeuron(site)
+	}
+	return sites
+}
+
+// read returns the run as an experiment on the cell file, and its trace. The folder has the
+// samples as trace.bin, and takes the experiment's files.
+func (run *originalRun) read(ctx context.Context, folder string, cell *cellfile.Cell) (*scenarios.Condition, *scenarios.Trace, error) {
+	var stored bytes.Buffer
+	if err := cell.Write(&stored); err != nil {
+		return nil, nil, err
+	}
 	// The check goes through the files, so that it covers all that a user will run.
-	scenario, err := json.Marshal(checkScenario(cell.Model.Morphology, sites, &run))
-	if err = errors.Join(err, os.WriteFile(p.Path("cell.json"), stored.Bytes(), 0o666), os.WriteFile(p.Path("check.yaml"), scenario, 0o666)); err != nil {
-		return nil, nil, p.Fail("could not be given its input (%v)", err)
+	scenario, err := json.Marshal(checkScenario(cell.Model.Morphology, checkedSites(cell), run))
+	path := filepath.Join(folder, "check.yaml")
+	if err = errors.Join(err, os.WriteFile(filepath.Join(folder, "cell.json"), stored.Bytes(), 0o666), os.WriteFile(path, scenario, 0o666)); err != nil {
+		return nil, nil, noanswer.Failed("NEURON could not be given its input (%v)", err)
 	}
-	s, err := scenarios.Load(ctx, p.Path("check.yaml"))
+	s, err := scenarios.Load(ctx, path)
 	if err != nil {
 		return nil, nil, err
 	}
-	result, err := run.result(p, s.Conditions[0], "")
+	c := s.Conditions[0]
+	trace, err := run.trace(filepath.Join(folder, "trace.bin"), c)
 	if err != nil {
-		return nil, nil, err
+		return nil, nil, noanswer.Failed("the run of the original cell %v", err)
 	}
-	return s.Conditions[0], result.Trace, nil
+	return c, trace, nil
 }
 
 // checkedSites returns the middles of some segments: the soma's, and the farthest of each

@@ -274,18 +274,27 @@ type answer struct {
 }
 
 func (a *answer) result(p *interpreter.Process, c *scenarios.Condition, version string) (*Result, error) {
-	if len(a.Spikes) != len(c.Probes) {
-		return nil, p.Fail("gave spikes for %d of %d probes", len(a.Spikes), len(c.Probes))
-	}
-	voltages, err := readSamples(p.Path("trace.bin"), len(c.Probes), c.Samples())
+	trace, err := a.trace(p.Path("trace.bin"), c)
 	if err != nil {
-		return nil, p.Fail("gave a broken trace (%v)", err)
+		return nil, p.Fail("%v", err)
 	}
 	return &Result{
-		Trace:  &scenarios.Trace{Sample: c.Sample, Probes: probeNames(c), Voltages: voltages, Spikes: a.Spikes},
+		Trace:  trace,
 		Source: SourceLive, Version: version,
 		Settings: a.Settings.Settings, Segments: a.Settings.Segments, Uncertainty: a.Uncertainty,
 	}, nil
+}
+
+// trace joins the answer's spikes to the samples in a file. An error says what NEURON did.
+func (a *answer) trace(path string, c *scenarios.Condition) (*scenarios.Trace, error) {
+	if len(a.Spikes) != len(c.Probes) {
+		return nil, fmt.Errorf("gave spikes for %d of %d probes", len(a.Spikes), len(c.Probes))
+	}
+	voltages, err := readSamples(path, len(c.Probes), c.Samples())
+	if err != nil {
+		return nil, fmt.Errorf("gave a broken trace (%w)", err)
+	}
+	return &scenarios.Trace{Sample: c.Sample, Probes: probeNames(c), Voltages: voltages, Spikes: a.Spikes}, nil
 }
 
 // readSamples reads and removes a file of rows of float64, and returns its columns.

@@ -8,7 +8,10 @@
 The manual is docs/python.md, and docs/scenarios.md has the keys of a scenario.
 """
 
+from . import testing
+from ._cell import Cell, import_allen, import_hoc
 from ._client import close
+from ._compare import Comparison, compare, record
 from ._errors import (
     ConvergenceError,
     Error,
@@ -21,26 +24,47 @@ from ._errors import (
     ToleranceError,
     UnstableError,
 )
+from ._greens import Impedances, Kernels, Site, impedances, kernels
+from ._morphology import Morphology, Section, morphology
+from ._neuron import from_neuron
 from ._result import Result
 from ._run import run
 from ._scenario import Scenario, builtins
+from ._sweep import sweep
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Cell",
+    "Comparison",
     "ConvergenceError",
     "Error",
     "FileError",
     "GreenbridgeWarning",
+    "Impedances",
     "InputError",
+    "Kernels",
+    "Morphology",
     "NeuronError",
     "NeuronUnavailableError",
     "ProcessError",
     "Result",
     "Scenario",
+    "Section",
+    "Site",
     "ToleranceError",
     "UnstableError",
     "builtins",
     "close",
+    "compare",
+    "from_neuron",
+    "impedances",
+    "import_allen",
+    "import_hoc",
+    "kernels",
+    "morphology",
+    "record",
     "run",
+    "sweep",
+    "testing",
 ]

@@ -52,7 +52,7 @@ def _as_json(request: Json, default: Any) -> str:
         raise InputError("an argument is NaN or infinite") from None
 
 
-def read(stream: io.BufferedReader) -> Json:
+def read(stream: io.BufferedIOBase) -> Json:
     """Return a reply's header, with each array in the place of its reference."""
     prefix = bytearray(LENGTH.size)
     _fill(stream, memoryview(prefix))
@@ -70,6 +70,6 @@ def read(stream: io.BufferedReader) -> Json:
     return dict(json.loads(text, object_hook=lambda o: arrays[o["$array"]] if "$array" in o else o))
 
 
-def _fill(stream: io.BufferedReader, room: memoryview) -> None:
+def _fill(stream: io.BufferedIOBase, room: memoryview) -> None:
     if stream.readinto(room) < len(room):
         raise EOFError

@@ -2,6 +2,7 @@ package serve
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -23,11 +24,23 @@ type job func(c *call, ctx context.Context) (object, error)
 
 // jobs has each job under its name in the protocol.
 var jobs = map[string]job{
-	"builtins": with((*call).builtins),
-	"edit":     with((*call).edit),
-	"validate": with((*call).validate),
-	"save":     with((*call).save),
-	"run":      with((*call).run),
+	"builtins":        with((*call).builtins),
+	"edit":            with((*call).edit),
+	"validate":        with((*call).validate),
+	"save":            with((*call).save),
+	"write":           with((*call).write),
+	"run":             with((*call).run),
+	"compare":         with((*call).compare),
+	"record":          with((*call).record),
+	"sweep":           with((*call).sweep),
+	"greens_function": with((*call).greensFunction),
+	"morphology":      with((*call).morphology),
+	"read_cell":       with((*call).readCell),
+	"import_allen":    with((*call).importAllen),
+	"import_hoc":      with((*call).importHoc),
+	"scripts":         with((*call).scripts),
+	"convert_built":   with((*call).convertBuilt),
+	"check_built":     with((*call).checkBuilt),
 }
 
 // with makes a job of a method, whose last parameter says what arguments it takes.
@@ -140,3 +153,6 @@ func (c *call) Warn(format string, args ...any) {
 	defer c.mu.Unlock()
 	c.warnings = append(c.warnings, c.forPython(fmt.Sprintf(format, args...)))
 }
+
+// locate returns the path of an attachment, or else name itself.
+func (c *call) locate(name string) string { return cmp.Or(c.attachments[name], name) }

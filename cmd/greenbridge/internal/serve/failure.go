@@ -71,9 +71,9 @@ var flags = regexp.MustCompile(`(^|\s)--(condition|trials|vary|set|sites|frequen
 func (c *call) forPython(message string) string {
 	message = flags.ReplaceAllStringFunc(message, func(flag string) string {
 		space, name, _ := strings.Cut(flag, "--")
-		return space + strings.ReplaceAll(name, "-", "_") + "="
+		return space + "`" + strings.ReplaceAll(name, "-", "_") + "`"
 	})
-	message = strings.ReplaceAll(message, "`--reference live`", `reference="live"`)
+	message = strings.NewReplacer("`--reference live`", `reference="live"`, "`set` or --dt changed", "a change was made to").Replace(message)
 	return c.withoutScratch(message)
 }
 

@@ -2,6 +2,8 @@ package serve
 
 import (
 	"context"
+	"math"
+	"slices"
 	"time"
 
 	"github.com/greenbridge-sim/greenbridge/internal/fault"
@@ -133,7 +135,7 @@ func (c *call) trace(s *scenarios.Scenario, condition *scenarios.Condition, t *s
 		unit := units.OfProbe(condition, p)
 		described := object{
 			"name": probe.Name, "unit": unit.Name, "column": probe.Name + unit.Suffix, "label": unit.Label(unit.Quantity),
-			"samples": c.arrays.floats(t.Voltages[i]),
+			"samples": c.arrays.floats(padded(t.Voltages[i], condition.Samples())),
 		}
 		if condition.RecordsVoltage(p) {
 			described["spikes"] = c.arrays.floats(t.Spikes[i])
@@ -141,4 +143,12 @@ func (c *call) trace(s *scenarios.Scenario, condition *scenarios.Condition, t *s
 		probes = append(probes, described)
 	}
 	return object{"name": s.Name, "condition": condition.Name, "sample_ms": t.Sample, "samples": condition.Samples(), "probes": probes}
+}
+
+// padded gives NaN for the samples after the end of another simulator's trace.
+func padded(values []float64, samples int) []float64 {
+	if len(values) >= samples {
+		return values[:samples]
+	}
+	return slices.Concat(values, slices.Repeat([]float64{math.NaN()}, samples-len(values)))
 }

@@ -3,9 +3,11 @@ package serve
 import (
 	"context"
 	"encoding/json"
+	"os"
 
 	"github.com/greenbridge-sim/greenbridge/cmd/greenbridge/internal/load"
 	"github.com/greenbridge-sim/greenbridge/cmd/greenbridge/internal/progress"
+	"github.com/greenbridge-sim/greenbridge/internal/atomicfile"
 	"github.com/greenbridge-sim/greenbridge/scenarios"
 )
 
@@ -79,4 +81,13 @@ type saveArguments struct {
 
 func (c *call) save(ctx context.Context, a *saveArguments) (object, error) {
 	return object{}, c.draft(&a.scenarioArguments).Save(ctx, a.Path)
+}
+
+// write saves an attachment, whole or not at all.
+func (c *call) write(_ context.Context, a *struct{ File, Path string }) (object, error) {
+	content, err := os.ReadFile(c.attachments[a.File])
+	if err != nil {
+		return nil, err
+	}
+	return object{}, atomicfile.WriteBytes(a.Path, content)
 }

@@ -48,9 +48,10 @@ type Options struct {
 
 // Report tells what one call of [Plan.Run] did.
 type Report struct {
-	Ran      int              // runs, whether they failed or not
-	Kernels  int              // how many times kernels were computed
-	Verified *compare.Results // nil if NEURON checked nothing
+	Ran        int              // runs, whether they failed or not
+	Kernels    int              // how many times kernels were computed
+	Summarised bool             // summary.csv was written
+	Verified   *compare.Results // nil if NEURON checked nothing
 }
 
 // job is one process's work on a sweep.
@@ -209,6 +210,7 @@ func (j *job) finish(ctx context.Context) error {
 	if err := j.writeSummary(ctx, path, figures.add, checks.add, countOlder); err != nil {
 		return err
 	}
+	j.report.Summarised = true
 	if older > 0 {
 		j.Progress.Warn("%d of the runs were saved by an earlier release, so their cells for the minimum and the first spike are empty; "+
 			"a sweep into a new folder fills them", older)
