@@ -29,7 +29,7 @@ func RunFigure(title string, c *scenarios.Condition, probes []compare.Curve) *Fi
 }
 
 // probePanels keeps the units apart, in the order in which they first occur.
-func probePanels(c *scenarios.Condition, probes []compare.Curve) []chart.Panel {
+func probePanels(c units.Probes, probes []compare.Curve) []chart.Panel {
 	var order []units.Recorded
 	byUnit := map[units.Recorded][]compare.Curve{}
 	for i, probe := range probes {

@@ -55,7 +55,7 @@ type Network struct {
 type Population struct {
 	Name         string
 	First, Count int
-	Simulated    bool // false if it has only spike sources
+	Simulated int // how many of them are no spike sources
 }
 
 // Member is a cell of a network.
@@ -114,6 +114,15 @@ type Spike struct {
 
 // Samples returns the number of samples of each probe, from t = 0 to the duration inclusive.
 func (n *Network) Samples() int { return int(math.Round(n.Duration/n.Sample)) + 1 }
+
+// Simulated returns how many of the members are no spike sources.
+func (n *Network) Simulated() int {
+	var cells int
+	for _, p := range n.Populations {
+		cells += p.Simulated
+	}
+	return cells
+}
 
 // UnitOf is [Condition.UnitOf] for one of Probes.
 func (n *Network) UnitOf(probe int) string {

@@ -23,7 +23,7 @@ func (r *networkResolver) populations(ctx context.Context) error {
 			return err
 		}
 	}
-	if !slices.ContainsFunc(r.out.Populations, func(p Population) bool { return p.Simulated }) {
+	if r.out.Simulated() == 0 {
 		return list.Errorf("there are only spike sources, and so nothing to simulate").Advise("add a population with the key cell or intfire1")
 	}
 	r.out.onto = make([][]int, len(r.out.Populations))
@@ -47,10 +47,12 @@ func (r *networkResolver) addPopulation(ctx context.Context, v *form.Value, inde
 			return err
 		}
 		t.Population = index
-		p.Simulated = p.Simulated || !t.IsSource()
 		n.Types = append(n.Types, t)
 		if next, err = r.addMembers(entry, t, next, owners); err != nil {
 			return err
+		}
+		if !t.IsSource() {
+			p.Simulated += t.Count
 		}
 	}
 	p.Count = len(n.Members) - p.First

@@ -46,7 +46,7 @@ func (r *networkResolver) projection(v *form.Value, seed uint64) (*Projection, e
 	if err := cmp.Or(fromErr, toErr, err); err != nil {
 		return nil, err
 	}
-	if !r.out.Populations[p.To].Simulated {
+	if r.out.Populations[p.To].Simulated == 0 {
 		return nil, v.Get("to").Errorf("the cells of %.60s are spike sources, which take no input", v.Word("to"))
 	}
 	if rule.Key == "table" {

@@ -30,9 +30,6 @@ func (d *Document) ResolveNetwork(ctx context.Context, settings ...Setting) (*Ne
 	if !d.IsNetwork() {
 		return nil, fault.At(d.file, 0, "this is a single cell, and a network is needed here")
 	}
-	if len(settings) == 0 && d.writtenNetwork != nil {
-		return d.writtenNetwork, nil
-	}
 	variants, err := d.variants(settings)
 	if err != nil {
 		return nil, err

@@ -57,7 +57,7 @@ func sourceTimes(n *Network) map[string][]float64 {
 // The sample is frozen: every later release must give these values for it, on every platform.
 func TestVersion1Network(t *testing.T) {
 	n := networkAt(t, sampleNetwork).Conditions[0]
-	expect(t, "populations", []Population{{"thalamus", 0, 50, false}, {"recorded", 50, 2, false}, {"cortex", 52, 6, true}}, n.Populations)
+	expect(t, "populations", []Population{{"thalamus", 0, 50, 0}, {"recorded", 50, 2, 0}, {"cortex", 52, 6, 6}}, n.Populations)
 	var labels []string
 	for cell := 52; cell < len(n.Members); cell++ {
 		labels = append(labels, n.Label(cell)+n.Members[cell].Type.Name)

@@ -70,6 +70,22 @@ func Load(ctx context.Context, nameOrPath string) (*Scenario, error) {
 	return d.written, nil
 }
 
+// LoadAny is [Load] with settings, for a single cell or a network. One of its two results is nil.
+func LoadAny(ctx context.Context, nameOrPath string, settings ...Setting) (*Scenario, *NetworkScenario, error) {
+	d, err := Open(ctx, nameOrPath)
+	switch {
+	case err != nil:
+		return nil, nil, err
+	case len(settings) == 0:
+		return d.written, d.writtenNetwork, nil
+	case d.IsNetwork():
+		n, err := d.ResolveNetwork(ctx, settings...)
+		return nil, n, err
+	}
+	s, err := d.Resolve(ctx, settings...)
+	return s, nil, err
+}
+
 // LoadOrStandIn is [Load], except that a built-in scenario whose named cell
 // cannot be had gives its twin on the embedded cell, under the twin's name.
 func LoadOrStandIn(ctx context.Context, nameOrPath string) (*Scenario, error) {

@@ -44,17 +44,36 @@ func (o *oneRun) load(ctx context.Context, nameOrPath string, p progress.Reporte
 	if err != nil {
 		return nil, nil, err
 	}
+	c, err := o.choose(s, p)
+	return s, c, err
+}
+
+// loadAny returns a cell's scenario with the chosen condition, or else only a network's.
+func (o *oneRun) loadAny(ctx context.Context, nameOrPath string, p progress.Reporter) (*scenarios.Scenario, *scenarios.Condition, *scenarios.NetworkScenario, error) {
+	settings, err := o.settings()
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	s, network, err := scenarios.LoadAny(ctx, nameOrPath, settings...)
+	if err != nil || network != nil {
+		return nil, nil, network, err
+	}
+	c, err := o.choose(s, p)
+	return s, c, nil, err
+}
+
+func (o *oneRun) choose(s *scenarios.Scenario, p progress.Reporter) (*scenarios.Condition, error) {
 	load.WarnOfNotes(s, p)
 	c, err := load.Condition(s, o.condition, p)
 	if err == nil && o.trial > 0 {
 		c = c.WithTrial(int(o.trial))
 	}
-	return s, c, err
+	return c, err
 }
 
 // describe names a run in its figure.
-func (o *oneRun) describe(s *scenarios.Scenario, c *scenarios.Condition, engine simulate.Engine) string {
-	words := []string{s.Name}
+func (o *oneRun) describe(name string, c *scenarios.Condition, engine simulate.Engine) string {
+	words := []string{name}
 	if c.Name != "" {
 		words = append(words, c.Name)
 	}
@@ -83,7 +102,8 @@ func (a *app) runCommand() *cobra.Command {
 		Short: "Run a scenario and print its traces as CSV",
 		Long: `Run a scenario and print CSV: t_ms, then a column for each probe, from t = 0 to
 the duration inclusive. A column's name ends in its unit, as in soma_mv or held_na.
-The engine neuron is the converged reference. Files are written whole or not at all.`,
+The engine neuron is the converged reference. Files are written whole or not at all.
+A network runs on all cores, and its plot is a raster with rates.`,
 		Example: `  greenbridge run input-order-passive > trace.csv
   greenbridge run input-order-hh --out trace.csv --spikes spikes.csv --plot trace.png
   greenbridge run cell.yaml --accuracy 0.01% --check --out trace.csv
@@ -100,7 +120,10 @@ The engine neuron is the converged reference. Files are written whole or not at 
 				return err
 			}
 			ctx, start := cmd.Context(), time.Now()
-			s, c, err := which.load(ctx, args[0], a.progress)
+			s, c, network, err := which.loadAny(ctx, args[0], a.progress)
+			if network != nil {
+				return a.runNetwork(cmd, network, &which, &files, start)
+			}
 			if err != nil {
 				return err
 			}
@@ -113,7 +136,7 @@ The engine neuron is the converged reference. Files are written whole or not at 
 			}
 			err = files.write(a, func(to run.Outputs) error {
 				to.Kept = kept
-				to.Title = which.describe(s, c, engine)
+				to.Title = which.describe(s.Name, c, engine)
 				for _, setting := range which.set {
 					to.Notes = append(to.Notes, "--set "+setting)
 				}
@@ -136,6 +159,7 @@ The engine neuron is the converged reference. Files are written whole or not at 
 		},
 	}
 	which.add(cmd)
+	addThreads(cmd)
 	addChoice(cmd, &engine, "engine", "what runs the scenario", simulate.Greens, simulate.Volterra, neuronEngine)
 	files.add(cmd.Flags())
 	cmd.Flags().BoolVar(&check, "check", false, "repeat the run more finely, and print each probe's estimated error to standard error")

@@ -19,7 +19,7 @@ type runFiles struct{ trace, spikes, plot string }
 
 func (f *runFiles) add(flags *pflag.FlagSet) {
 	flags.StringVarP(&f.trace, "out", "o", "", "write the traces to `FILE` instead of standard output")
-	flags.StringVar(&f.spikes, "spikes", "", "write the spike times to `FILE`, as probe,t_ms")
+	flags.StringVar(&f.spikes, "spikes", "", "write the spike times to `FILE`, as probe,t_ms, or for a network as population,cell,t_ms")
 	flags.StringVar(&f.plot, "plot", "", "draw the traces and the stimulus into `FILE`: .svg, .png or .pdf")
 }
 

@@ -38,21 +38,30 @@ func WarnOfNotes(s *scenarios.Scenario, p progress.Reporter) {
 // Condition returns the named condition of s. Given no name it takes the
 // first, and says so if there are others.
 func Condition(s *scenarios.Scenario, name string, p progress.Reporter) (*scenarios.Condition, error) {
+	return choose(s.Name, s.Path, s.Conditions, func(c *scenarios.Condition) string { return c.Name }, name, p)
+}
+
+// Network is [Condition] for a network.
+func Network(s *scenarios.NetworkScenario, name string, p progress.Reporter) (*scenarios.Network, error) {
+	return choose(s.Name, s.Path, s.Conditions, func(n *scenarios.Network) string { return n.Name }, name, p)
+}
+
+func choose[C any](scenario, path string, conditions []*C, nameOf func(*C) string, name string, p progress.Reporter) (*C, error) {
 	var names []string
-	for _, c := range s.Conditions {
-		if name != "" && c.Name == name {
+	for _, c := range conditions {
+		if name != "" && nameOf(c) == name {
 			return c, nil
 		}
-		names = append(names, c.Name)
+		names = append(names, nameOf(c))
 	}
 	switch {
 	case name == "":
 		if len(names) > 1 {
 			p.Stage("condition %s; --condition chooses among %s", names[0], strings.Join(names, ", "))
 		}
-		return s.Conditions[0], nil
+		return conditions[0], nil
 	case names[0] == "":
-		return nil, fault.At(s.Path, 0, "the scenario %s names no conditions", s.Name).Advise("leave out --condition")
+		return nil, fault.At(path, 0, "the scenario %s names no conditions", scenario).Advise("leave out --condition")
 	}
-	return nil, fault.At(s.Path, 0, "the scenario %s has no condition %q", s.Name, name).Advise("use one of %s", strings.Join(names, ", "))
+	return nil, fault.At(path, 0, "the scenario %s has no condition %q", scenario, name).Advise("use one of %s", strings.Join(names, ", "))
 }

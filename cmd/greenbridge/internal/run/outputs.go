@@ -33,31 +33,44 @@ type Outputs struct {
 type recorder struct {
 	Outputs
 	condition *scenarios.Condition
+	names     []string // of the probes
+	sample    float64  // ms
 	table     *tracecsv.Writer
 	curves    []*envelope.Curve // by probe; nil without a plot
 	samples   int
 }
 
 func newRecorder(to Outputs, c *scenarios.Condition) *recorder {
-	r := &recorder{Outputs: to, condition: c}
-	var columns []tracecsv.Probe
+	names := make([]string, len(c.Probes))
 	for i, probe := range c.Probes {
-		columns = append(columns, tracecsv.Probe{Name: probe.Name, Unit: units.OfProbe(c, i)})
+		names[i] = probe.Name
+	}
+	r := newRecorderOf(to, names, c, c.Duration, c.Sample)
+	r.condition = c
+	return r
+}
+
+// newRecorderOf returns a recorder of the named probes that has no condition.
+func newRecorderOf(to Outputs, names []string, probes units.Probes, duration, sample float64) *recorder {
+	r := &recorder{Outputs: to, names: names, sample: sample}
+	var columns []tracecsv.Probe
+	for i, name := range names {
+		columns = append(columns, tracecsv.Probe{Name: name, Unit: units.OfProbe(probes, i)})
 		if to.Plot != nil {
-			r.curves = append(r.curves, envelope.New(c.Duration, envelope.Bins(len(c.Probes))))
+			r.curves = append(r.curves, envelope.New(duration, envelope.Bins(len(names))))
 		}
 	}
-	r.table = tracecsv.NewWriter(to.Trace, columns, c.Sample)
+	r.table = tracecsv.NewWriter(to.Trace, columns, sample)
 	return r
 }
 
 // add takes whole rows, laid out as [sample][probe].
 func (r *recorder) add(rows []float64) error {
-	probes := len(r.condition.Probes)
+	probes := len(r.names)
 	count := len(rows) / probes
 	for probe, curve := range r.curves {
 		for i := range count {
-			curve.Add(float64(r.samples+i)*r.condition.Sample, rows[i*probes+probe])
+			curve.Add(float64(r.samples+i)*r.sample, rows[i*probes+probe])
 		}
 	}
 	if r.Kept != nil {
@@ -77,19 +90,26 @@ func (r *recorder) finish(spikes [][]float64) error {
 		err = writeSpikes(r.Spikes, r.condition.Probes, spikes)
 	}
 	if err == nil && r.Plot != nil {
-		lines := make([]compare.Curve, len(r.curves))
-		for i, curve := range r.curves {
-			lines[i].Name = r.condition.Probes[i].Name
-			lines[i].X, lines[i].Y = curve.Points()
-		}
-		err = reports.RunFigure(r.Title, r.condition, lines).Note(r.Notes...).WriteAs(r.Plot, r.PlotFormat)
+		err = reports.RunFigure(r.Title, r.condition, r.lines()).Note(r.Notes...).WriteAs(r.Plot, r.PlotFormat)
 	}
 	return err
 }
 
+// lines returns the probes' curves for a figure.
+func (r *recorder) lines() []compare.Curve {
+	lines := make([]compare.Curve, len(r.curves))
+	for i, curve := range r.curves {
+		lines[i].Name = r.names[i]
+		lines[i].X, lines[i].Y = curve.Points()
+	}
+	return lines
+}
+
+// spikeDecimals is how many a spike's time in ms is written with.
+const spikeDecimals = 8
+
 // writeSpikes writes probe,t_ms in order of time, and at one time in that of the probes.
 func writeSpikes(w io.Writer, probes []scenarios.Probe, byProbe [][]float64) error {
-	const decimals = 8
 	type spike struct {
 		probe int
 		time  float64
@@ -105,7 +125,7 @@ func writeSpikes(w io.Writer, probes []scenarios.Probe, byProbe [][]float64) err
 	table := csv.NewWriter(w)
 	_ = table.Write([]string{"probe", "t_ms"}) // table.Error gives the first failure
 	for _, s := range spikes {
-		_ = table.Write([]string{sheet.Text(probes[s.probe].Name), strconv.FormatFloat(s.time, 'f', decimals, 64)})
+		_ = table.Write([]string{sheet.Text(probes[s.probe].Name), strconv.FormatFloat(s.time, 'f', spikeDecimals, 64)})
 	}
 	table.Flush()
 	return table.Error()
