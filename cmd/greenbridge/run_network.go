@@ -42,9 +42,7 @@ func (a *app) runNetwork(cmd *cobra.Command, s *scenarios.NetworkScenario, which
 	if flags.Changed("check") {
 		return fault.At(s.Path, 0, "--check is for single cells: small errors grow in a network, so two runs of it drift apart")
 	}
-	for _, note := range s.Notes {
-		a.progress.Warn("%s", note)
-	}
+	load.WarnOfNetworkNotes(s, a.progress)
 	n, err := load.Network(s, which.condition, a.progress)
 	if err != nil {
 		return err

@@ -81,7 +81,7 @@ lin:FROM:TO:COUNT or log:FROM:TO:COUNT.`,
 	flags.StringVar(&f.shard, "shard", "", "do only share `I/N` of the runs, counted from 1, and write no summary")
 	flags.IntVar(&f.options.Threads, "threads", 0, "use `N` threads (default: the cores that this process may use)")
 	flags.BoolVar(&f.options.Traces, "traces", false, "keep each run's samples as DIR/traces/ROW.npy")
-	flags.StringArrayVar(&f.options.Plot, "plot", nil, "draw this `COLUMN` of the summary; may be repeated (default: the first probe's peak and spikes)")
+	flags.StringArrayVar(&f.options.Plot, "plot", nil, "draw this `COLUMN` of the summary; may be repeated (default: the first probe's peak and spikes, or a network's rates)")
 	flags.IntVar(&f.options.Verify, "verify", 0, "check `N` of the runs against converged NEURON")
 	flags.IntVar(&f.slurm, "slurm", 0, "submit `N` shards and their merge to Slurm; options after -- go to sbatch")
 	flags.BoolVar(&f.printScript, "print-script", false, "print the script that --slurm would run, and submit nothing")
@@ -155,7 +155,7 @@ func (a *app) submitSweep(cmd *cobra.Command, f *sweepFlags, plan *sweep.Plan, s
 	program, noProgram := os.Executable()
 	here, noHere := os.Getwd()
 	logs, noLogs := filepath.Abs(filepath.Join(f.options.Dir, store.LogsDir))
-	if err := errors.Join(noProgram, noHere, noLogs, plan.CheckColumns(f.options.Plot)); err != nil {
+	if err := errors.Join(noProgram, noHere, noLogs, plan.Check(f.options)); err != nil {
 		return err
 	}
 	s := slurm.Submission{

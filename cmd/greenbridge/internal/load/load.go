@@ -35,6 +35,13 @@ func WarnOfNotes(s *scenarios.Scenario, p progress.Reporter) {
 	}
 }
 
+// WarnOfNetworkNotes is [WarnOfNotes] for a network.
+func WarnOfNetworkNotes(s *scenarios.NetworkScenario, p progress.Reporter) {
+	for _, note := range s.Notes {
+		p.Warn("%s", note)
+	}
+}
+
 // Condition returns the named condition of s. Given no name it takes the
 // first, and says so if there are others.
 func Condition(s *scenarios.Scenario, name string, p progress.Reporter) (*scenarios.Condition, error) {

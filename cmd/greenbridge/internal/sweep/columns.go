@@ -30,10 +30,13 @@ var statisticNames = [statistics]struct {
 type probe struct {
 	name string
 	unit units.Recorded
+	// rateOf, if not empty, names the cells of a network whose mean rate this is.
+	rateOf  string
+	isDrawn bool // a rate that figures show by default
 }
 
 func probeOf(c *scenarios.Condition, i int) probe {
-	return probe{c.Probes[i].Name, units.OfProbe(c, i)}
+	return probe{name: c.Probes[i].Name, unit: units.OfProbe(c, i)}
 }
 
 // column is a statistic of one of the plan's probes.
@@ -58,6 +61,11 @@ func (p *Plan) slot(probe, statistic int) int {
 func (p *Plan) findColumns() []column {
 	var columns []column
 	for i, probe := range p.probes {
+		if probe.rateOf != "" {
+			title := probe.unit.Label("Rate of " + probe.rateOf)
+			columns = append(columns, column{name: probe.name + probe.unit.Suffix, title: title, probe: i, statistic: meanAt, slot: p.slot(i, meanAt)})
+			continue
+		}
 		for statistic, s := range statisticNames {
 			if s.needsVoltage && probe.unit != units.Voltage {
 				continue
@@ -100,7 +108,7 @@ func (p *Plan) CheckColumns(names []string) error {
 
 // isOfVersion1 reports whether a run's values were saved without the later statistics.
 func (p *Plan) isOfVersion1(values []float64) bool {
-	return !slices.ContainsFunc(values[len(p.probes)*statisticsOfVersion1:], isNumber)
+	return !p.document.IsNetwork() && !slices.ContainsFunc(values[len(p.probes)*statisticsOfVersion1:], isNumber)
 }
 
 func isNumber(v float64) bool { return !math.IsNaN(v) }

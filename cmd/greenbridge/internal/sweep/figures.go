@@ -69,6 +69,9 @@ func (j *job) newFigures() *figures {
 		columns = append(columns, j.columns[j.columnNamed(name)])
 	}
 	if columns == nil {
+		columns = j.drawnRates()
+	}
+	if len(columns) == 0 {
 		second := spikesAt
 		if j.probes[0].unit != units.Voltage {
 			second = minimumAt // the peak of an inward current

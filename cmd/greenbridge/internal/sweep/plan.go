@@ -42,6 +42,7 @@ type Plan struct {
 	columns  []column
 	inputs   map[string]string // as in [store.Definition]
 	runs     int
+	cells    int // the most that a network of the sweep is known to simulate
 	order    order
 }
 
@@ -66,7 +67,9 @@ func NewPlanOn(ctx context.Context, document *scenarios.Document, spec Spec, rep
 	if err != nil {
 		return nil, err
 	}
-	if name, found := firstRepeat(p.probeNames()); found {
+	if name, found := firstRepeat(p.probeNames()); found && document.IsNetwork() {
+		return nil, fault.New("two rates or probes would have the name %q in the summary", name).Advise("rename a population, a type or a probe")
+	} else if found {
 		return nil, fault.New("the probe %q has different units in different runs", name).Advise("give each a name of its own")
 	}
 	p.columns = p.findColumns()
@@ -95,6 +98,17 @@ func withoutIdleFixedStep(ctx context.Context, document *scenarios.Document, set
 		return settings
 	}
 	return settings[:last]
+}
+
+// Check returns an error for options that do not fit the sweep.
+func (p *Plan) Check(o Options) error {
+	switch {
+	case o.Verify > 0 && p.document.IsNetwork():
+		return fault.New("--verify is for single cells, and this is a network").Advise("check one of its points with greenbridge compare")
+	case o.Traces && !slices.ContainsFunc(p.probes, func(p probe) bool { return p.rateOf == "" }):
+		return fault.New("--traces keeps the samples of probes, and this network has none")
+	}
+	return p.CheckColumns(o.Plot)
 }
 
 func (s *Spec) check() error {
@@ -159,14 +173,14 @@ func (p *Plan) indices(point int) []int {
 
 // resolve returns the scenario at the given value of each axis. An axis whose
 // index is negative keeps the scenario's own value.
-func (p *Plan) resolve(ctx context.Context, indices []int) (*scenarios.Scenario, error) {
+func (p *Plan) resolve(ctx context.Context, indices []int) (resolved, error) {
 	settings := slices.Clone(p.Settings)
 	for i, index := range indices {
 		if index >= 0 {
 			settings = append(settings, scenarios.Setting{Key: p.Axes[i].Key, Value: p.Axes[i].Values[index]})
 		}
 	}
-	return p.document.Resolve(ctx, settings...)
+	return resolveWith(ctx, p.document, settings)
 }
 
 // describe names a run's values and condition, but not its trial.

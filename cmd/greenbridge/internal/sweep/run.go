@@ -62,6 +62,7 @@ type job struct {
 	traces   *traceFiles // nil if none are kept
 	maker    string
 	cache    simulate.Cache
+	compiler greens.Compiler // for networks
 	failures failures
 	warnings warnings
 	report   Report
@@ -71,7 +72,7 @@ type job struct {
 // the summary and figures, and verifies runs. A run that fails does not stop the
 // others, but is an error in the end. The report is valid beside an error too.
 func (p *Plan) Run(ctx context.Context, o Options) (Report, error) {
-	if err := p.CheckColumns(o.Plot); err != nil {
+	if err := p.Check(o); err != nil {
 		return Report{}, err
 	}
 	folder, err := p.Claim(o.Dir)
@@ -96,9 +97,12 @@ func (p *Plan) Run(ctx context.Context, o Options) (Report, error) {
 	if err == nil && o.Shards == 0 {
 		err = j.finish(ctx)
 	}
-	j.report.Kernels = j.cache.Built()
+	j.report.Kernels = j.kernels()
 	return j.report, errors.Join(err, j.failures.err(share.length()))
 }
+
+// kernels returns how many times they were computed.
+func (j *job) kernels() int { return j.cache.Built() + j.compiler.Built() }
 
 // complete does the missing runs at the positions of share.
 func (j *job) complete(ctx context.Context, share span) error {
@@ -106,15 +110,21 @@ func (j *job) complete(ctx context.Context, share span) error {
 	if err != nil {
 		return err
 	}
-	work := newSchedule(j.order, share, done, cmp.Or(j.Threads, runtime.GOMAXPROCS(0)))
-	j.Progress.Stage("sweeping %s: %d of %d runs to do (threads: %d, %s)", j.name, work.missing, share.length(), work.workers(), greens.Instructions())
+	threads := cmp.Or(j.Threads, runtime.GOMAXPROCS(0))
+	work := newSchedule(j.order, share, done, max(1, threads/max(1, j.cells/cellsPerThread)))
+	each := 1 // threads of a worker
+	if j.document.IsNetwork() && work.missing > 0 {
+		work.batchSize = 1 // A network uses no lanes, and its runs are long.
+		each = threads / work.workers()
+	}
+	j.Progress.Stage("sweeping %s: %d of %d runs to do (threads: %d, %s)", j.name, work.missing, share.length(), each*work.workers(), greens.Instructions())
 
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	workers, ctx := errgroup.WithContext(ctx)
 	outcomes := make(chan outcome, queuedBatches)
 	for i := range work.workers() {
-		w := worker{Plan: j.Plan, cache: &j.cache, traces: j.traces}
+		w := worker{Plan: j.Plan, cache: &j.cache, traces: j.traces, threads: each, compiler: &j.compiler}
 		workers.Go(func() error {
 			for runs := work.take(i); len(runs) > 0; runs = work.take(i) {
 				o, err := w.do(ctx, runs)
@@ -215,7 +225,7 @@ func (j *job) finish(ctx context.Context) error {
 		j.Progress.Warn("%d of the runs were saved by an earlier release, so their cells for the minimum and the first spike are empty; "+
 			"a sweep into a new folder fills them", older)
 	}
-	j.Progress.Stage("wrote %s (sets of kernels computed: %d)", path, j.cache.Built())
+	j.Progress.Stage("wrote %s (sets of kernels computed: %d)", path, j.kernels())
 	path = filepath.Join(j.Dir, "failures.csv")
 	if err := j.failures.save(path); err != nil {
 		return err

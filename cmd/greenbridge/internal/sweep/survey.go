@@ -10,10 +10,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/greenbridge-sim/greenbridge/cmd/greenbridge/internal/load"
 	"github.com/greenbridge-sim/greenbridge/cmd/greenbridge/internal/progress"
 	"github.com/greenbridge-sim/greenbridge/greens/model"
-	"github.com/greenbridge-sim/greenbridge/reference"
 	"github.com/greenbridge-sim/greenbridge/scenarios"
 )
 
@@ -37,12 +35,9 @@ func (p *Plan) survey(ctx context.Context, reporter progress.Reporter) ([]effect
 	if err != nil {
 		return nil, err
 	}
-	p.name = base.Name
-	load.WarnOfNotes(base, reporter)
-	if len(p.Conditions) == 0 {
-		for _, c := range base.Conditions {
-			p.Conditions = append(p.Conditions, c.Name)
-		}
+	var all []string
+	if p.name, all = base.introduce(reporter); len(p.Conditions) == 0 {
+		p.Conditions = all
 	}
 	conditions, err := p.choose(base)
 	if err != nil {
@@ -71,11 +66,11 @@ func (p *Plan) survey(ctx context.Context, reporter progress.Reporter) ([]effect
 }
 
 // choose returns the sweep's conditions of s.
-func (p *Plan) choose(s *scenarios.Scenario) ([]*scenarios.Condition, error) {
-	chosen := make([]*scenarios.Condition, len(p.Conditions))
+func (p *Plan) choose(s resolved) ([]subject, error) {
+	chosen := make([]subject, len(p.Conditions))
 	for i, name := range p.Conditions {
 		var err error
-		if chosen[i], err = load.Condition(s, name, progress.Silent{}); err != nil {
+		if chosen[i], err = s.condition(name); err != nil {
 			return nil, err
 		}
 	}
@@ -85,11 +80,11 @@ func (p *Plan) choose(s *scenarios.Scenario) ([]*scenarios.Condition, error) {
 func (p *Plan) surveyAxis(ctx context.Context, axis int) (effect, error) {
 	a := p.Axes[axis]
 	tried, choosesFiles := sampling(a)
-	var first []*scenarios.Condition
+	var first []subject
 	var firstErr error
 	worst := changesInput
 	for _, index := range spread(tried, len(a.Values)) {
-		var conditions []*scenarios.Condition
+		var conditions []subject
 		s, err := p.try(ctx, axis, index)
 		if err == nil {
 			conditions, err = p.choose(s)
@@ -132,7 +127,7 @@ func sampling(a scenarios.Axis) (tried int, choosesFiles bool) {
 
 // try resolves one value of an axis alone. If that fails, as a rise time does
 // that needs a longer decay, it tries the other axes' first and last values too.
-func (p *Plan) try(ctx context.Context, axis, index int) (*scenarios.Scenario, error) {
+func (p *Plan) try(ctx context.Context, axis, index int) (resolved, error) {
 	alone, first, last := slices.Repeat([]int{-1}, len(p.Axes)), make([]int, len(p.Axes)), make([]int, len(p.Axes))
 	for i, a := range p.Axes {
 		last[i] = len(a.Values) - 1
@@ -146,7 +141,7 @@ func (p *Plan) try(ctx context.Context, axis, index int) (*scenarios.Scenario, e
 		}
 		firstErr = cmp.Or(firstErr, err)
 	}
-	return nil, firstErr
+	return resolved{}, firstErr
 }
 
 // spread returns n indices below size, evenly apart, from the first to the last.
@@ -158,10 +153,13 @@ func spread(n, size int) []int {
 	return indices
 }
 
-func (p *Plan) addProbes(conditions []*scenarios.Condition) {
+func (p *Plan) addProbes(conditions []subject) {
 	for _, c := range conditions {
-		for i := range c.Probes {
-			if probe := probeOf(c, i); !slices.Contains(p.probes, probe) {
+		if c.network != nil {
+			p.cells = max(p.cells, c.network.Simulated())
+		}
+		for _, probe := range c.probes() {
+			if !slices.Contains(p.probes, probe) {
 				p.probes = append(p.probes, probe)
 			}
 		}
@@ -169,18 +167,22 @@ func (p *Plan) addProbes(conditions []*scenarios.Condition) {
 }
 
 // digest covers the conditions' cell and input, whichever files they came from.
-func digest(conditions []*scenarios.Condition) string {
+func digest(conditions []subject) string {
 	const kept = 16
 	h := sha256.New()
 	for _, c := range conditions {
-		fmt.Fprintln(h, reference.Key(c))
+		fmt.Fprintln(h, c.key())
 	}
 	return fmt.Sprintf("%x", h.Sum(nil)[:kept])
 }
 
 // effectOf tells what a and b cannot share. It decides only the order of the
 // work; the engine itself decides which runs share kernels.
-func effectOf(a, b *scenarios.Condition) effect {
+func effectOf(first, second subject) effect {
+	if first.network != nil { // whose runs share only their trials
+		return changesKernels
+	}
+	a, b := first.cell, second.cell
 	withoutInput := func(c *scenarios.Condition) model.Model {
 		m := *c.Model
 		m.Synapses = make([]model.Synapse, len(m.Synapses))

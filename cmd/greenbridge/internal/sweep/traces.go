@@ -39,8 +39,8 @@ func (t *traceFiles) during(batch []*recorder, advance func()) error {
 	r := batch[0]
 	var others error
 	err := t.write(t.path(r.run), func(w io.Writer) error {
-		trace := traceWriter{w: w, probes: len(r.condition.Probes), interval: r.condition.Sample}
-		_, trace.err = w.Write(npy.Header(r.condition.Samples(), 1+trace.probes))
+		trace := traceWriter{w: w, probes: len(r.moments), interval: r.sample}
+		_, trace.err = w.Write(npy.Header(r.samples, 1+trace.probes))
 		r.trace = trace.add
 		others = t.during(batch[1:], advance)
 		// After another's error this run may never have started.

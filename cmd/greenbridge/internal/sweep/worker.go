@@ -6,9 +6,11 @@ import (
 	"slices"
 
 	"github.com/greenbridge-sim/greenbridge/cmd/greenbridge/internal/sweep/store"
+	"github.com/greenbridge-sim/greenbridge/greens"
 	"github.com/greenbridge-sim/greenbridge/internal/fault"
 	"github.com/greenbridge-sim/greenbridge/scenarios"
 	"github.com/greenbridge-sim/greenbridge/scenarios/simulate"
+	"github.com/greenbridge-sim/greenbridge/scenarios/simulate/network"
 )
 
 // worker does batches of runs on one core.
@@ -19,8 +21,14 @@ type worker struct {
 
 	// The point last resolved, which the next run most likely shares.
 	point      int
-	conditions []*scenarios.Condition
+	conditions []subject
 	pointErr   error
+
+	// For networks: the threads of each, and the one last prepared.
+	threads    int
+	compiler   *greens.Compiler
+	network    *scenarios.Network
+	simulation *network.Simulation
 }
 
 // outcome is what became of a batch.
@@ -36,7 +44,10 @@ type recorder struct {
 	run        int
 	condition  *scenarios.Condition
 	simulation *simulate.Simulation
-	probes     []int // the plan's index of each of the condition's
+	network    *networkRun // in place of those two
+	sample     float64     // ms
+	samples    int
+	probes     []int // the plan's index of each of the subject's
 	moments    []moments
 	trace      func(rows []float64) error // may be nil
 	spikes     [][]float64
@@ -82,7 +93,7 @@ func (w *worker) do(ctx context.Context, runs []int) (outcome, error) {
 func (w *worker) prepare(ctx context.Context, run int) (*recorder, error) {
 	point, condition, trial := w.locate(run)
 	if point != w.point || (w.conditions == nil && w.pointErr == nil) {
-		var s *scenarios.Scenario
+		var s resolved
 		if s, w.pointErr = w.resolve(ctx, w.indices(point)); w.pointErr == nil {
 			w.conditions, w.pointErr = w.choose(s)
 		}
@@ -91,10 +102,8 @@ func (w *worker) prepare(ctx context.Context, run int) (*recorder, error) {
 	if w.pointErr != nil {
 		return nil, w.pointErr
 	}
-	c := w.conditions[condition].WithTrial(trial)
-	r := &recorder{run: run, condition: c, moments: make([]moments, len(c.Probes))}
-	for i := range c.Probes {
-		probe := probeOf(c, i)
+	r := &recorder{run: run}
+	for i, probe := range w.conditions[condition].probes() {
 		if i >= len(w.probes) || w.probes[i] != probe {
 			i = slices.Index(w.probes, probe)
 		}
@@ -103,6 +112,14 @@ func (w *worker) prepare(ctx context.Context, run int) (*recorder, error) {
 		}
 		r.probes = append(r.probes, i)
 	}
+	if n := w.conditions[condition].network; n != nil {
+		return r, w.prepareNetwork(ctx, r, n, trial)
+	}
+	c := w.conditions[condition].cell.WithTrial(trial)
+	r.condition = c
+	r.moments = make([]moments, len(c.Probes))
+	r.sample = c.Sample
+	r.samples = c.Samples()
 	simulation, err := w.cache.PrepareContext(ctx, c)
 	if err != nil {
 		return nil, err
@@ -114,6 +131,12 @@ func (w *worker) prepare(ctx context.Context, run int) (*recorder, error) {
 // advance runs a batch. Even a lone run goes through the lanes, since a cell of
 // its own rounds differently.
 func advance(ctx context.Context, batch []*recorder) {
+	if len(batch) > 0 && batch[0].network != nil {
+		for _, r := range batch {
+			r.advanceNetwork(ctx)
+		}
+		return
+	}
 	simulations, sinks := make([]*simulate.Simulation, len(batch)), make([]func([]float64) error, len(batch))
 	for i, r := range batch {
 		simulations[i], sinks[i] = r.simulation, r.add
@@ -138,8 +161,12 @@ func (r *recorder) add(rows []float64) error {
 // that a run lacks.
 func (p *Plan) valuesOf(r *recorder) []float64 {
 	values := slices.Repeat([]float64{math.NaN()}, len(p.probes)*statistics)
-	for i, probe := range r.probes {
-		for statistic, v := range r.moments[i].summarise(r.condition.Sample, r.spikes[i]) {
+	rates := len(r.probes) - len(r.moments)
+	for i, probe := range r.probes[:rates] {
+		values[p.slot(probe, meanAt)] = r.network.rates[i]
+	}
+	for i, probe := range r.probes[rates:] {
+		for statistic, v := range r.moments[i].summarise(r.sample, r.spikes[i]) {
 			values[p.slot(probe, statistic)] = v
 		}
 	}
