@@ -78,12 +78,29 @@ func (c *Cell) Run(out []float64) error { return c.neuron.run(out) }
 
 // run is [Cell.Run] for a neuron that has its calendar to itself.
 func (n *neuron) run(out []float64) error {
+	switch {
+	case n.err != nil:
+	case n.paced != nil:
+		n.runPaced(out)
+	default:
+		n.runFixed(out)
+	}
+	if n.err != nil {
+		for i := range out {
+			out[i] = math.NaN()
+		}
+	}
+	copy(n.voltages, out[max(0, len(out)-len(n.voltages)):])
+	return n.err
+}
+
+func (n *neuron) runFixed(out []float64) {
 	events, probes := n.calendar, len(n.voltages)
 	rest := out
 	for left := wholeSteps(out, probes); left > 0 && n.err == nil; {
 		step, due := events.Step(), events.Due()
 		n.watchers.observe(due, n.lane, n.time())
-		most, divided := n.plan(step, due, left)
+		most, divided := n.stride(step, due, left)
 		steps := events.Skip(most)
 		n.takeSteps(step, due, rest[:steps*probes], divided)
 		if n.meters != nil {
@@ -100,13 +117,6 @@ func (n *neuron) run(out []float64) error {
 			n.stepper.Flush()
 		}
 	}
-	if n.err != nil {
-		for i := range out {
-			out[i] = math.NaN()
-		}
-	}
-	copy(n.voltages, out[max(0, len(out)-probes):])
-	return n.err
 }
 
 // takeSteps fills out from a step on. Only that first step has events or waveforms,
@@ -115,7 +125,7 @@ func (n *neuron) takeSteps(step int, due []calendar.Event, out []float64, divide
 	probes := len(n.voltages)
 	for len(out) > 0 {
 		if !divided {
-			n.stepper.SetLevel(0)
+			n.stepper.SetRung(0)
 			for i := range due {
 				n.stepper.Deliver(int(due[i].Input), due[i].Weight, due[i].Remaining)
 			}
@@ -146,7 +156,7 @@ func (n *neuron) takeSteps(step int, due []calendar.Event, out []float64, divide
 
 func (n *neuron) noConvergence(step int) error {
 	err := fault.OfKind(ErrNoConvergence, "the voltage-dependent currents did not converge in the step from %.9g ms", float64(step)*n.dt)
-	if n.levels == 1 {
+	if n.levels == 1 && n.paced == nil {
 		return err.Advise("try a smaller dt than %g ms", n.dt)
 	}
 	return err.Advise("far shorter steps failed too, so check the sizes of the currents, weights and rates")

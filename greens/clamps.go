@@ -27,7 +27,10 @@ func (r *request) resolvedTime() float64 {
 			}
 		}
 	}
-	return share * r.options.Dt
+	if r.options.Accuracy > 0 && share == 1 {
+		return r.options.step()
+	}
+	return min(share*r.options.Dt, r.options.step())
 }
 
 // orderOfHolding lists the clamps that hold at all, the longest first. Volterra's

@@ -5,16 +5,19 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/greenbridge-sim/greenbridge/greens/internal/cable"
 	"github.com/greenbridge-sim/greenbridge/greens/internal/calendar"
 	"github.com/greenbridge-sim/greenbridge/greens/internal/drive"
 	"github.com/greenbridge-sim/greenbridge/greens/internal/grouping"
 	"github.com/greenbridge-sim/greenbridge/greens/internal/mechanism"
 	"github.com/greenbridge-sim/greenbridge/greens/internal/meter"
 	"github.com/greenbridge-sim/greenbridge/greens/internal/modal"
+	"github.com/greenbridge-sim/greenbridge/greens/internal/sharing"
 	"github.com/greenbridge-sim/greenbridge/greens/internal/validity"
 	"github.com/greenbridge-sim/greenbridge/greens/model"
 	"github.com/greenbridge-sim/greenbridge/greens/morphology"
 	"github.com/greenbridge-sim/greenbridge/internal/simd"
+	"github.com/greenbridge-sim/greenbridge/internal/units"
 )
 
 // Fit describes the sum of exponentials that stands for a cell's exact Green's
@@ -37,19 +40,22 @@ type Fit struct {
 // It does not change, is safe for concurrent use, and is shared by the cells made
 // from it. It keeps no part of the model.
 type Compiled struct {
-	dt     float64
-	set    *simd.Set
-	fit    Fit
-	green  *greensFunction
-	inputs *drive.Inputs
-	// What an event at each synapse and electrode does, but for its time.
+	dt, accuracy float64
+	set          *simd.Set
+	fit          Fit
+	green        *greensFunction
+	inputs       *drive.Inputs
+	// What an event at each synapse and electrode does. Remaining is its delay, in steps.
 	synapses, electrodes []calendar.Event
+	weights              []float64 // of the synapses
 	policy               *substepPolicy
 	levels               int // of step lengths that its cells can take
 	newSolver            func() drive.Solver
 	modes                *modal.Wiring      // nil unless the cell can join a batch's lanes
 	groups               []validity.Group   // of each input; nil if no synapse has moved
 	plasticities         []model.Plasticity // of each synapse; nil if none is plastic
+	plan                 *pacePlan          // nil for a fixed step
+	taps                 []sharing.Tap      // of each synapse; nil if all are at nodes
 	meterPlan            *meter.Plan        // nil if all probes read voltages
 }
 
@@ -73,8 +79,12 @@ type request struct {
 	model   *model.Model
 	options Options
 	set     *simd.Set
-	sites   []morphology.Site // of the synapses, electrodes, clamps and probes, in that order
-	moved   []float64         // how far grouping has moved each synapse; nil without it
+	// The sites of so many anchors, and then of the electrodes, clamps and probes. The anchors
+	// are those of the synapses that have their own, and then the mesh's.
+	sites   []morphology.Site
+	anchors int
+	moved   []float64     // how far grouping has moved each synapse; nil without it
+	mesh    *sharing.Mesh // nil unless synapses lie between nodes
 }
 
 func newRequest(m *model.Model, o Options) (*request, error) {
@@ -89,18 +99,21 @@ func newRequest(m *model.Model, o Options) (*request, error) {
 
 func (r *request) placeSites() {
 	m, o := r.model, r.options
-	for _, s := range m.Synapses {
-		r.sites = append(r.sites, s.At)
+	if o.Accuracy > 0 && o.Grouping.Length == 0 {
+		r.mesh = sharing.NewMesh(m, o.aim(), o.InputRate/units.MillisecondsPerSecond)
 	}
-	if o.Grouping.Length > 0 {
-		r.sites, r.moved = grouping.Group(m.Morphology, r.sites, o.Grouping.Length)
-		for i, s := range m.Synapses {
-			if s.Kind == model.FromMod {
-				r.sites[i] = s.At
-				r.moved[i] = 0
-			}
+	for i := range m.Synapses {
+		if r.mesh == nil || !r.mesh.Shared[i] {
+			r.sites = append(r.sites, m.Synapses[i].At)
 		}
 	}
+	if r.mesh != nil {
+		r.sites = append(r.sites, r.mesh.Sites...)
+	}
+	if o.Grouping.Length > 0 {
+		r.group()
+	}
+	r.anchors = len(r.sites)
 	r.sites = append(r.sites, m.Electrodes...)
 	for _, c := range m.Clamps {
 		r.sites = append(r.sites, c.At)
@@ -109,6 +122,51 @@ func (r *request) placeSites() {
 	if len(m.Probes) == 0 {
 		r.sites = append(r.sites, m.Morphology.Soma())
 	}
+}
+
+// group moves the synapses onto shared sites. Those from mechanism files share no state, and stay.
+func (r *request) group() {
+	var movable []int
+	var sites []morphology.Site
+	for i := range r.model.Synapses {
+		if r.model.Synapses[i].Kind != model.FromMod {
+			movable = append(movable, i)
+			sites = append(sites, r.sites[i])
+		}
+	}
+	sites, moved := grouping.Group(r.model.Morphology, sites, r.options.Grouping.Length)
+	r.moved = make([]float64, len(r.sites))
+	for k, i := range movable {
+		r.sites[i] = sites[k]
+		r.moved[i] = moved[k]
+	}
+}
+
+// tapMesh returns the tree with a site for each synapse, which for one between two nodes is
+// the near one. It also returns the far nodes and the taps, which are nil without a mesh.
+func (r *request) tapMesh(tree *cable.Tree) (withSynapses *cable.Tree, far []int, taps []sharing.Tap) {
+	if r.mesh == nil {
+		return tree, nil, nil
+	}
+	var nodes []sharing.Node
+	for i, at := range r.sites {
+		nodes = append(nodes, sharing.Node{At: at, Index: tree.Sites[i]})
+	}
+	for _, p := range tree.Patches {
+		nodes = append(nodes, sharing.Node{At: p.At, Index: p.Node})
+	}
+	near, own := make([]int, len(r.model.Synapses)), tree.Sites
+	for i, shared := range r.mesh.Shared {
+		if !shared {
+			near[i] = own[0]
+			own = own[1:]
+		}
+	}
+	far = slices.Clone(near)
+	taps = r.mesh.Taps(r.model, nodes, near, far)
+	copied := *tree
+	copied.Sites = append(near, tree.Sites[r.anchors:]...)
+	return &copied, far, taps
 }
 
 func compile(ctx context.Context, m *model.Model, o Options, find func(context.Context, *request) (*greensFunction, error)) (*Compiled, error) {
@@ -134,21 +192,29 @@ func compile(ctx context.Context, m *model.Model, o Options, find func(context.C
 
 // connect joins a model's inputs to its Green's function, in no form yet.
 func connect(r *request, g *greensFunction) *Compiled {
-	c := &Compiled{dt: r.options.Dt, set: r.set, green: g, inputs: drive.NewInputs(r.model, g.tree, r.options.Dt, r.options.Tolerance)}
-	for port := range c.inputs.Nearness {
-		c.inputs.Nearness[port] = g.responses[c.inputs.Ports[port]].nearness
+	tree, far, taps := r.tapMesh(g.tree)
+	c := &Compiled{dt: r.options.Dt, accuracy: r.options.Accuracy, set: r.set, green: g, taps: taps, inputs: drive.NewInputs(r.model, tree, far, r.options.Dt, r.options.Tolerance)}
+	for port, node := range c.inputs.Ports {
+		c.inputs.Nearness[port] = g.responses[node].nearness
+		c.inputs.Impedances[port] = g.responses[node].slow
 	}
-	c.policy = newSubstepPolicy(g, c.inputs, c.dt)
+	c.policy = newSubstepPolicy(g, c.inputs, r.options)
 	c.levels = c.policy.levels()
+	if r.options.Accuracy > 0 {
+		c.planPace(r)
+	}
 	c.synapses = make([]calendar.Event, len(c.inputs.Synapses))
-	for i, input := range c.inputs.Synapses {
-		c.synapses[i] = c.policy.event(input, r.model.Synapses[i].Weight)
+	for i := range c.synapses {
+		c.synapses[i] = c.eventOf(i, r.model.Synapses[i].Weight)
+		c.weights = append(c.weights, r.model.Synapses[i].Weight)
 	}
 	for _, input := range c.inputs.Electrodes {
 		c.electrodes = append(c.electrodes, c.policy.event(input, 1))
 	}
 	if slices.ContainsFunc(r.moved, func(distance float64) bool { return distance > 0 }) {
 		c.groups = describeGroups(r, g, c.inputs)
+	} else if taps != nil {
+		c.groups = describeCrowds(taps, c.inputs)
 	}
 	if slices.ContainsFunc(r.model.Synapses, func(s model.Synapse) bool { return s.Plasticity != model.Plasticity{} }) {
 		for _, s := range r.model.Synapses {
@@ -177,7 +243,7 @@ func (c *Compiled) useModal() {
 	c.fit = c.newFit(modalName, form.modes.Error, len(form.modes.Rates))
 	wiring := form.Wire(c.inputs, c.levels)
 	c.newSolver = func() drive.Solver { return wiring.NewCell() }
-	if len(c.inputs.Ports) == 0 && c.meterPlan == nil {
+	if len(c.inputs.Ports) == 0 && c.meterPlan == nil && c.plan == nil {
 		c.modes = wiring
 	}
 }

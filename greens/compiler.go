@@ -90,7 +90,7 @@ func (r *request) key(shape string) [sha256.Size]byte {
 	m, o := r.model, r.options
 	o.InputRate = 0 // which only chooses between the forms
 	b := fmt.Appendf([]byte(shape), "%v %v %v %v %#v %d %d %d;", o, m.Membrane, m.Overrides, m.Temperature,
-		m.PointChannels, len(m.Synapses), len(m.Electrodes), len(m.SpreadChannels))
+		m.PointChannels, r.anchors, len(m.Electrodes), len(m.SpreadChannels))
 	for _, c := range m.SpreadChannels {
 		b = fmt.Appendf(b, "%#v %v %v %v;", c.Channel, c.Sections, c.Gradient, c.Linearize)
 	}

@@ -13,7 +13,7 @@ func (n *neuron) spike(synapse int, time float64) error {
 		return n.noSynapse(synapse)
 	}
 	if n.releases != nil || n.meters != nil {
-		return n.weightedSpike(synapse, time, n.synapses[synapse].Weight)
+		return n.weightedSpike(synapse, time, n.weights[synapse])
 	}
 	return n.schedule(&n.synapses[synapse], time)
 }
@@ -37,11 +37,25 @@ func (n *neuron) weightedSpike(synapse int, time, weight float64) error {
 		*release = release.Next(&n.plasticities[synapse], time)
 		weight *= release.Share()
 	}
-	e := n.policy.event(int(n.synapses[synapse].Input), weight)
-	if step, filed := n.file(&e, at); filed && n.meters != nil {
-		n.meters.Observe(synapse, weight, step, float64(step+1)-at)
+	e := n.eventOf(synapse, weight)
+	if n.file(&e, at) && n.meters != nil {
+		n.meters.Observe(synapse, weight, int(at), math.Floor(at+1)-at)
 	}
 	return nil
+}
+
+// eventOf returns an event of some weight at a synapse. Its Remaining is its delay, in steps.
+func (c *Compiled) eventOf(synapse int, weight float64) calendar.Event {
+	e := c.policy.event(c.inputs.Synapses[synapse], weight)
+	if c.taps != nil {
+		tap := &c.taps[synapse]
+		var delay float64
+		e.Weight, delay = tap.Event(weight)
+		e.Remaining = delay / c.dt
+		e.Other = int32(c.inputs.Others[synapse])
+		e.Far = tap.Far
+	}
+	return e
 }
 
 func (n *neuron) noSynapse(synapse int) error {
@@ -100,14 +114,15 @@ func (n *neuron) tooLate(time float64) error {
 	return fault.New("an event at %g ms comes too late: the cell is at %g ms", time, n.time())
 }
 
-// file puts an event in the calendar, at a time in steps. One
-// without weight does nothing, unless a mechanism file takes it.
-func (n *neuron) file(e *calendar.Event, at float64) (step int, filed bool) {
+// file puts an event in the calendar, its delay after a time in steps, and reports whether
+// it did. One without weight does nothing, unless a mechanism file takes it.
+func (n *neuron) file(e *calendar.Event, at float64) bool {
 	const never = 1 << 53 // steps
+	at += e.Remaining
 	if at >= min(never, math.MaxInt) || e.Weight == 0 && !n.inputs.IsFromMod(int(e.Input)) {
-		return 0, false
+		return false
 	}
-	step = int(at)
+	step := int(at)
 	n.calendar.Add(e, n.lane, step, float64(step+1)-at)
-	return step, true
+	return true
 }

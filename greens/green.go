@@ -7,6 +7,7 @@ import (
 
 	"github.com/greenbridge-sim/greenbridge/greens/internal/cable"
 	"github.com/greenbridge-sim/greenbridge/greens/internal/modal"
+	"github.com/greenbridge-sim/greenbridge/greens/internal/pace"
 	"github.com/greenbridge-sim/greenbridge/greens/internal/reduce"
 	"github.com/greenbridge-sim/greenbridge/greens/internal/sparse"
 	"github.com/greenbridge-sim/greenbridge/greens/internal/volterra"
@@ -35,6 +36,8 @@ type greensFunction struct {
 	network  *reduce.Network
 	sparse   func() *sparse.Operator
 	modal    func() *modalForm // nil if the cell is too large for modes, or not passive
+	// For an accuracy, what the probes see while the clamps hold, and without them.
+	clamped, free *pace.Sensitivity
 	// reach has the impedances between the driven nodes within a step, for a cell that may be modal.
 	reach [][]float64
 }
@@ -49,16 +52,17 @@ func newGreensFunction(ctx context.Context, r *request) (*greensFunction, error)
 	if r.options.Volterra {
 		return newVolterra(ctx, r)
 	}
-	dt, tolerance, set := r.options.Dt, r.options.Tolerance, r.set
+	dt, step, tolerance, set := r.options.Dt, r.options.step(), r.options.Tolerance, r.set
+	isPaced := r.options.Accuracy > 0
 	var g *greensFunction
 	fit, err := reduce.NewFit(ctx, r.model, r.sites, r.resolvedTime(), tolerance, func(tree *cable.Tree) reduce.Demands {
 		g = locate(r, tree)
-		d := g.survey(dt)
-		d.Electrodes = tree.Sites[len(r.model.Synapses):][:len(r.model.Electrodes)]
+		d := g.survey(step)
+		d.Electrodes = tree.Sites[r.anchors:][:len(r.model.Electrodes)]
 		if len(g.clamps) > 0 { // whose current shows every input as briefer than the voltage would
 			d.Electrodes = g.inputs
 		}
-		d.Everywhere = dt > usualDt && slices.Max(g.probes) > 0
+		d.Everywhere = step > usualDt && slices.Max(g.probes) > 0
 		if g.mayBeModal() {
 			d.Spare = modalShare
 		}
@@ -71,6 +75,9 @@ func newGreensFunction(ctx context.Context, r *request) (*greensFunction, error)
 		return nil, err
 	}
 	g.network = fit.Network
+	if isPaced {
+		g.surveyProbes(r.model)
+	}
 	g.sparse = sync.OnceValue(func() *sparse.Operator { return sparse.NewOperator(g.network, g.probes, g.rest, dt, set) })
 	if g.mayBeModal() {
 		g.reach = reachWithinStep(g.network, g.driven, dt, tolerance)
@@ -79,7 +86,11 @@ func newGreensFunction(ctx context.Context, r *request) (*greensFunction, error)
 			if modes == nil {
 				return nil
 			}
-			return &modalForm{modal.NewOperator(modes, g.driven, probes, g.rest, dt, tolerance, set), modes}
+			form := &modalForm{modal.NewOperator(modes, g.driven, probes, g.rest, dt, tolerance, set), modes}
+			if isPaced {
+				form.GiveMeans()
+			}
+			return form
 		})
 	}
 	return g.finish(ctx, r)
@@ -112,7 +123,7 @@ func newVolterra(ctx context.Context, r *request) (*greensFunction, error) {
 // finish finds how the cell starts, which is the last use of the tree's links.
 func (g *greensFunction) finish(ctx context.Context, r *request) (*greensFunction, error) {
 	if v := r.model.InitialVoltage; v != nil {
-		start, err := g.tree.Start(ctx, *v, r.options.Dt, r.options.Tolerance)
+		start, err := g.tree.Start(ctx, *v, min(r.options.Dt, r.options.step()), r.options.Tolerance)
 		if err != nil {
 			return nil, err
 		}
@@ -126,7 +137,7 @@ func (g *greensFunction) finish(ctx context.Context, r *request) (*greensFunctio
 // locate finds the nodes of a request's inputs and probes.
 func locate(r *request, tree *cable.Tree) *greensFunction {
 	m := r.model
-	inputs := len(m.Synapses) + len(m.Electrodes) + len(m.Clamps)
+	inputs := r.anchors + len(m.Electrodes) + len(m.Clamps)
 	g := &greensFunction{tree: tree, driven: slices.Clone(tree.Sites[:inputs]), probes: tree.Sites[inputs:]}
 	for _, node := range g.probes {
 		g.rest = append(g.rest, tree.Rest[node])

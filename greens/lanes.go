@@ -100,14 +100,14 @@ func (g *laneGroup) run(outs [][]float64) {
 	}
 }
 
-// plan is [neuron.plan] for all lanes. It lends out those that must divide the
+// plan is [neuron.stride] for all lanes. It lends out those that must divide the
 // coming step, and reports whether any must.
 func (g *laneGroup) plan(due []calendar.Event, left int) (most int, lent bool) {
 	most = left
 	for lane, m := range g.members {
-		if most, m.lent = m.plan(g.calendar.Step(), due, most); m.lent {
-			m.stepper.SetLevel(1)
-			g.lanes.Lend(lane, m.spare, 1)
+		if most, m.lent = m.stride(g.calendar.Step(), due, most); m.lent {
+			m.stepper.SetRung(drive.RungOf(1))
+			g.lanes.Lend(lane, m.spare, drive.RungOf(1))
 			lent = true
 		}
 	}

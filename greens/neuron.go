@@ -19,6 +19,7 @@ type neuron struct {
 	// ones, and is nil if there can be none.
 	stepper   *drive.Stepper
 	budget    substepBudget
+	paced     *paced    // nil for a fixed step
 	voltages  []float64 // at the probes, or their variables
 	players   players
 	releases  []synapse.Release // of each synapse; nil if none is plastic
@@ -36,6 +37,9 @@ func (c *Compiled) newNeuron(events *calendar.Calendar, lane int, solver drive.S
 	}
 	if c.green.start != nil {
 		n.startAtInitialVoltage()
+	}
+	if c.plan != nil {
+		n.startPacing(solver)
 	}
 	n.budget.clamped = len(c.inputs.Clamps) > 0
 	for i := range c.inputs.Clamps {
@@ -68,9 +72,9 @@ func (n *neuron) startAtInitialVoltage() {
 
 func (n *neuron) time() float64 { return float64(n.calendar.Step()) * n.dt }
 
-// plan returns how many of the steps that are left may be taken at once, from one
+// stride returns how many of the steps that are left may be taken at once, from one
 // with some events, and whether that one is to be divided.
-func (n *neuron) plan(step int, due []calendar.Event, left int) (most int, divided bool) {
+func (n *neuron) stride(step int, due []calendar.Event, left int) (most int, divided bool) {
 	most = left
 	divided = n.levels > 1 && n.budget.claims(due, n.lane, step)
 	if len(n.players) > 0 {
@@ -96,7 +100,7 @@ func (n *neuron) takeDivided(step int, due []calendar.Event, out []float64) bool
 // divide takes a step of some level in the substeps of the next. It is followed by
 // the share after of its whole step. Such shares are exact in binary.
 func (n *neuron) divide(step int, due []calendar.Event, out []float64, level int, after float64) bool {
-	if level == n.stepper.Deepest() {
+	if level == n.levels-1 {
 		return false
 	}
 	level++
@@ -105,7 +109,7 @@ func (n *neuron) divide(step int, due []calendar.Event, out []float64, level int
 		after := after + float64(later)*length
 		from := float64(step+1) - after - length
 		// A waveform, like an event, is followed more closely just before the probes are read.
-		rough := after < 2*length && level < n.stepper.Deepest() && n.players.areRough(from*n.dt, length*n.dt, level)
+		rough := after < 2*length && level < n.levels-1 && n.players.areRough(from*n.dt, length*n.dt, level)
 		if !rough && !needsDividing(due, n.lane, level, after) && n.trySubstep(step, due, out, level, after) {
 			n.detect(out, from, length)
 		} else if !n.divide(step, due, out, level, after) {
@@ -118,7 +122,7 @@ func (n *neuron) divide(step int, due []calendar.Event, out []float64, level int
 // trySubstep takes one substep with its share of the events, and reports false if
 // it must be divided instead.
 func (n *neuron) trySubstep(step int, due []calendar.Event, out []float64, level int, after float64) bool {
-	n.stepper.SetLevel(level)
+	n.stepper.SetRung(drive.RungOf(level))
 	length := drive.Share(level)
 	for i := range due {
 		e := &due[i]

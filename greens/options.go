@@ -16,6 +16,9 @@ type Options struct {
 	// probe's range. The engine then chooses its own steps, which may be longer or
 	// shorter than Dt, and Dt is only the time between the voltages that it gives.
 	Accuracy float64
+	// Finer makes the engine aim so many times below the Accuracy, for a cell that magnifies
+	// errors. Its warnings still go by the Accuracy. The default is 1.
+	Finer float64
 	// Tolerance bounds the relative error of the fitted impedances. The default
 	// follows the time step, so that both errors fall together.
 	Tolerance float64
@@ -41,6 +44,24 @@ const (
 	tightestLinearized = 1e-5
 )
 
+// With an accuracy, the fit takes fitShare of it, and is made for steps of fitStep ms
+// times its cube root.
+const (
+	fitShare = 0.3
+	fitStep  = 1
+)
+
+// aim returns the accuracy that steps and nodes are chosen for.
+func (o *Options) aim() float64 { return o.Accuracy / o.Finer }
+
+// step returns the length in ms of the steps that the Green's function must serve.
+func (o *Options) step() float64 {
+	if o.Accuracy > 0 {
+		return fitStep * math.Cbrt(o.aim())
+	}
+	return o.Dt
+}
+
 // complete checks o and fills in its defaults for a model.
 func (o *Options) complete(m *model.Model) (*simd.Set, error) {
 	if !(o.Dt > 0) || math.IsInf(o.Dt, 0) {
@@ -49,8 +70,17 @@ func (o *Options) complete(m *model.Model) (*simd.Set, error) {
 	if !(o.Grouping.Length >= 0) {
 		return nil, fault.New("the grouping length must not be negative")
 	}
+	if o.Accuracy != 0 && (!(o.Accuracy > 0 && o.Accuracy < 1) || o.Volterra) {
+		return nil, fault.New("an accuracy must lie between 0 and 1, not %g, and volterra takes none", o.Accuracy)
+	}
+	if o.Finer = cmp.Or(o.Finer, 1); !(o.Finer >= 1) || math.IsInf(o.Finer, 0) {
+		return nil, fault.New("an accuracy can be made finer by a factor of 1 or more, not %g", o.Finer)
+	}
 	if o.Tolerance == 0 {
 		o.Tolerance = min(loosest, max(tightest, usualTolerance*math.Pow(o.Dt/usualDt, order)))
+		if o.Accuracy > 0 {
+			o.Tolerance = max(tightest, fitShare*o.aim())
+		}
 		if m.Linearizes() {
 			o.Tolerance = max(o.Tolerance, tightestLinearized)
 		}

@@ -69,15 +69,22 @@ func (n *neuron) play(electrode int, times, currents []float64) error {
 // may be taken at once from there, and whether this one is to be divided.
 func (all *players) prepare(step int, dt float64) (most int, divided bool) {
 	from := float64(step) * dt
-	*all = slices.DeleteFunc(*all, func(p player) bool { return p.End() <= from-dt })
+	all.dropBefore(from - dt)
 	most = math.MaxInt32
 	for i := range *all {
 		p := &(*all)[i]
-		p.DropBefore(from - dt)
 		most = int(max(1, min(float64(most), (p.Times[0]-from)/dt-1)))
 		divided = p.isRough(from, dt, 0) || divided
 	}
 	return most, divided
+}
+
+// dropBefore forgets what does not matter from a time on.
+func (all *players) dropBefore(time float64) {
+	*all = slices.DeleteFunc(*all, func(p player) bool { return p.End() <= time })
+	for i := range *all {
+		(*all)[i].DropBefore(time)
+	}
 }
 
 // areRough reports whether a substep of some level and length, from a time, is to be divided.

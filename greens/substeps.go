@@ -151,19 +151,20 @@ type substepPolicy struct {
 	inputs    *drive.Inputs
 	responses []response
 	// abruptness has, for each time course and level, the most that an event reaches
-	// within a step, as a share of its peak. It is nil for volterra, which has one level.
+	// within a step, as a share of its peak. It is nil for volterra, which has one
+	// level, and with an accuracy, which has rules of its own.
 	abruptness [][drive.Levels - 1]float64
 }
 
-func newSubstepPolicy(g *greensFunction, inputs *drive.Inputs, dt float64) *substepPolicy {
+func newSubstepPolicy(g *greensFunction, inputs *drive.Inputs, o Options) *substepPolicy {
 	p := &substepPolicy{inputs: inputs, responses: g.responses}
-	if g.volterra != nil {
+	if o.Volterra || o.Accuracy > 0 {
 		return p
 	}
 	p.abruptness = make([][drive.Levels - 1]float64, len(inputs.Courses))
 	for i, course := range inputs.Courses {
 		for level := range p.abruptness[i] {
-			k := course.Over(dt * drive.Share(level))
+			k := course.Over(o.Dt * drive.Share(level))
 			p.abruptness[i][level] = k.Abruptness()
 		}
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/greenbridge-sim/greenbridge/greens/internal/calendar"
 	"github.com/greenbridge-sim/greenbridge/greens/internal/drive"
+	"github.com/greenbridge-sim/greenbridge/greens/internal/sharing"
 	"github.com/greenbridge-sim/greenbridge/greens/internal/validity"
 	"github.com/greenbridge-sim/greenbridge/internal/units"
 )
@@ -13,9 +14,13 @@ import (
 // divides calendar.Period.
 const watchEvery = 8
 
+// misplacedPerRMS is about how much larger a misplaced share of the charge is than the RMS error that it leaves.
+const misplacedPerRMS = 4
+
 // watchers check that a cell's approximations hold. Each is nil if the cell does not make its own.
 type watchers struct {
 	grouped    *validity.Grouped
+	crowded    *validity.Crowded
 	linearized *validity.Linearized
 	voltage    func(node int) float64 // of the solver, for linearized
 }
@@ -23,11 +28,13 @@ type watchers struct {
 // watch starts the watchers that a cell needs. Only one in a batch's lane has no solver.
 func (c *Compiled) watch(solver drive.Solver) watchers {
 	var w watchers
-	if c.groups != nil {
+	if c.taps != nil {
+		w.crowded = validity.NewCrowded(c.groups, misplacedPerRMS*c.accuracy)
+	} else if c.groups != nil {
 		w.grouped = validity.NewGrouped(c.groups)
 	}
 	if c.green.tree.Linearized != nil {
-		w.linearized = validity.NewLinearized(c.green.tree, watchEvery*c.dt, c.set)
+		w.linearized = validity.NewLinearized(c.green.tree, watchEvery*c.dt, c.accuracy, c.set)
 		if start := c.green.start; start != nil {
 			w.linearized.Hold(start.Voltages)
 		}
@@ -38,6 +45,9 @@ func (c *Compiled) watch(solver drive.Solver) watchers {
 
 // observe shows the watchers a lane's events of a step that starts at a time.
 func (w *watchers) observe(due []calendar.Event, lane int16, time float64) {
+	if w.crowded != nil {
+		w.crowded.Observe(due, time)
+	}
 	if w.grouped == nil {
 		return
 	}
@@ -55,6 +65,9 @@ func (w *watchers) warnings() []string {
 	}
 	if w.grouped != nil {
 		warnings = append(warnings, w.grouped.Warnings()...)
+	}
+	if w.crowded != nil {
+		warnings = append(warnings, w.crowded.Warnings()...)
 	}
 	return warnings
 }
@@ -83,6 +96,25 @@ func describeGroups(r *request, g *greensFunction, inputs *drive.Inputs) []valid
 		groups[i].Impedance = g.responses[in.Node].slow
 		groups[i].Duration = inputs.Courses[in.Course].Duration()
 		groups[i].Blocked = i >= len(inputs.Linear)
+	}
+	return groups
+}
+
+// describeCrowds returns the same for the inputs of synapses between nodes. Evenly spread
+// over a resistance R, synapses have a mean ρ of R/6, and misplace G R/12.
+func describeCrowds(taps []sharing.Tap, inputs *drive.Inputs) []validity.Group {
+	groups := make([]validity.Group, len(inputs.All))
+	members := make([]float64, len(groups))
+	for j, i := range inputs.Synapses {
+		groups[i].Spread += float64(taps[j].Saturation)
+		members[i]++
+	}
+	for i, in := range inputs.Linear {
+		if course := &inputs.Courses[in.Course]; members[i] > 0 {
+			squared, _ := course.Squared()
+			groups[i].Spread /= 2 * squared * members[i]
+			groups[i].Duration = course.Duration()
+		}
 	}
 	return groups
 }

@@ -181,6 +181,9 @@ func (c *Condition) WithTrial(n int) *Condition {
 	return &trial
 }
 
+// Trial returns the number that [Condition.WithTrial] gave c.
+func (c *Condition) Trial() int { return c.trial }
+
 // WithEvents returns a copy of c whose only input spikes are the given ones.
 func (c *Condition) WithEvents(events []Event) *Condition {
 	times := make([][]float64, len(c.Model.Synapses))

@@ -26,6 +26,7 @@ type neuron interface {
 type run struct {
 	*scenarios.Condition
 	warn   func(string) // may be nil
+	doubt  string
 	neuron neuron
 	sink   func(rows []float64) error
 	stream *scenarios.Stream
@@ -35,17 +36,17 @@ type run struct {
 	corners         []*scenarios.Corners
 	times, currents []float64
 
-	done, left int // steps
-	stride     int // steps per sample
-	spikes     [][]float64
-	err        error
+	chunk, done, left int // steps
+	stride            int // steps per sample
+	spikes            [][]float64
+	err               error
 }
 
 func (s *Simulation) newRun(n neuron, sink func([]float64) error) *run {
 	c := s.condition
 	r := &run{
-		Condition: c, warn: s.warn, neuron: n, sink: sink, stream: c.Events(), left: c.Steps(), stride: int(math.Round(c.Sample / c.Dt)),
-		buffer: make([]float64, chunk*len(c.Probes)), spikes: make([][]float64, len(c.Probes)),
+		Condition: c, warn: s.warn, doubt: s.doubt, neuron: n, sink: sink, stream: c.Events(), left: c.Steps(), stride: int(math.Round(c.Sample / c.Dt)),
+		chunk: s.chunk, buffer: make([]float64, s.chunk*len(c.Probes)), spikes: make([][]float64, len(c.Probes)),
 	}
 	if len(c.Probes) == 0 || len(c.Probes) != len(c.Model.Probes) || r.stride < 1 {
 		r.err = fault.New("a condition needs probes that match its model's, and samples at least a step apart")
@@ -135,6 +136,9 @@ func (r *run) finish() (spikes [][]float64, err error) {
 	if r.err == nil && r.warn != nil {
 		for _, warning := range r.neuron.Warnings() {
 			r.warn(warning)
+		}
+		if r.doubt != "" {
+			r.warn(r.doubt)
 		}
 	}
 	return r.spikes, r.err

@@ -26,7 +26,9 @@ const (
 type Simulation struct {
 	condition *scenarios.Condition
 	compiled  *greens.Compiled
+	chunk     int // steps at a time
 	warn      func(string)
+	doubt     string // why its accuracy may not be met, if a pilot run has found a reason
 }
 
 // Prepare computes a condition's kernels for an engine.
@@ -91,21 +93,43 @@ func prepare(ctx context.Context, c *scenarios.Condition, o greens.Options, comp
 	if err != nil {
 		return nil, err
 	}
-	return &Simulation{condition: c, compiled: compiled}, nil
+	s := &Simulation{condition: c, compiled: compiled, chunk: chunkFor(c, o.InputRate)}
+	if o.Accuracy > 0 {
+		return s.pilot(ctx, o, compile)
+	}
+	return s, nil
+}
+
+// chunkFor returns how many steps to take at a time. With an accuracy, no step of the
+// engine passes the end of a chunk, so under sparse input it gets long ones.
+func chunkFor(c *scenarios.Condition, rate float64) int {
+	const short, long, fewEvents = 256, 2048, 32
+	switch {
+	case c.Accuracy == 0:
+		return chunk
+	case rate/units.MillisecondsPerSecond*float64(len(c.Model.Synapses))*long*c.Dt < fewEvents && len(c.Probes) < fewEvents:
+		return long
+	}
+	return short
 }
 
 // inputRate estimates the rate of spikes at each synapse, in Hz, from the start of
 // the input. It takes trial 0, so that all trials are run in one form.
 func inputRate(c *scenarios.Condition) float64 {
 	const enoughEvents = 100
-	stream := c.WithTrial(0).Events()
-	var events []scenarios.Event
-	until := c.Dt
-	for len(events) < enoughEvents && until < c.Duration {
+	events, until := firstEvents(c.WithTrial(0), enoughEvents)
+	return units.MillisecondsPerSecond * float64(max(1, len(events))) / until / float64(max(1, len(c.Model.Synapses)))
+}
+
+// firstEvents returns all events until a time, which it doubles until it has enough or the run ends.
+func firstEvents(c *scenarios.Condition, enough int) (events []scenarios.Event, until float64) {
+	stream := c.Events()
+	until = c.Dt
+	for len(events) < enough && until < c.Duration {
 		until = min(2*until, c.Duration)
 		events = stream.Until(until, events)
 	}
-	return units.MillisecondsPerSecond * float64(max(1, len(events))) / until / float64(max(1, len(c.Model.Synapses)))
+	return events, until
 }
 
 // WithWarnings returns a copy of s whose runs end by giving warn each of the cell's
@@ -126,7 +150,7 @@ func (s *Simulation) Run(ctx context.Context, sink func(rows []float64) error) (
 	cell := s.compiled.NewCell()
 	r := s.newRun(cell, sink)
 	for r.err == nil && r.left > 0 {
-		out := r.feed(ctx, chunk)
+		out := r.feed(ctx, r.chunk)
 		r.record(out, cell.Run(out))
 	}
 	return r.finish()

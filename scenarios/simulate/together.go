@@ -19,7 +19,7 @@ const together = simd.MostLanes
 func RunTogether(ctx context.Context, sims []*Simulation, sinks []func(rows []float64) error) (spikes [][][]float64, errs []error) {
 	for len(sims) > 0 {
 		first, n := sims[0].condition, 1
-		for n < min(len(sims), together) && sims[n].condition.Dt == first.Dt && sims[n].condition.Steps() == first.Steps() {
+		for n < min(len(sims), together) && sims[n].chunk == sims[0].chunk && sims[n].condition.Dt == first.Dt && sims[n].condition.Steps() == first.Steps() {
 			n++
 		}
 		for _, r := range runBatch(ctx, sims[:n], sinks) {
@@ -46,7 +46,7 @@ func runBatch(ctx context.Context, sims []*Simulation, sinks []func([]float64) e
 	}
 	for runs[0].left > 0 && slices.ContainsFunc(runs, func(r *run) bool { return r.err == nil }) {
 		for i, r := range runs {
-			outs[i] = r.feed(ctx, chunk)
+			outs[i] = r.feed(ctx, r.chunk)
 		}
 		_ = batch.Run(outs) // each cell's own error is read below
 		for i, r := range runs {

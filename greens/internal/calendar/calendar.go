@@ -27,8 +27,10 @@ func Snap(steps float64) float64 {
 // Event is a jump of Weight in an input, with a share of its step Remaining.
 type Event struct {
 	Weight, Remaining float64
-	Input             int32
-	Lane              int16
+	// The input Other takes the share Far of the weight, and Input the rest.
+	Input, Other int32
+	Far          float32
+	Lane         int16
 	// Depth and Stiff are the caller's own marks.
 	Depth uint8
 	Stiff bool
@@ -89,8 +91,27 @@ func (e *Event) place(lane int16, remaining float64) {
 }
 
 // Due removes the events of the coming step. The next call reuses the slice.
-func (c *Calendar) Due() []Event {
-	due := c.due[:0]
+func (c *Calendar) Due() []Event { return c.appendDue(c.due[:0]) }
+
+// Take passes so many steps, and removes their events, in order of their steps. Each one's
+// Remaining then runs to the end of the last step. The next call reuses the slice, as Due does.
+func (c *Calendar) Take(steps int) []Event {
+	due, end := c.due[:0], c.step+steps
+	for c.step < end && c.count > 0 {
+		first := len(due)
+		due = c.appendDue(due)
+		later := float64(end - c.step - 1)
+		for i := first; i < len(due); i++ {
+			due[i].Remaining += later
+		}
+		c.Skip(end - c.step)
+	}
+	c.step = end
+	return due
+}
+
+func (c *Calendar) appendDue(due []Event) []Event {
+	before := len(due)
 	for head := &c.heads[uint(c.step)%Period]; *head != 0; {
 		at := *head
 		e := &c.pool[at-1]
@@ -103,7 +124,7 @@ func (c *Calendar) Due() []Event {
 		due = append(due, c.later[0].Event)
 		heap.Pop(&c.later)
 	}
-	c.count -= len(due)
+	c.count -= len(due) - before
 	return due
 }
 

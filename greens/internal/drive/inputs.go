@@ -1,8 +1,6 @@
 package drive
 
 import (
-	"slices"
-
 	"github.com/greenbridge-sim/greenbridge/greens/internal/cable"
 	"github.com/greenbridge-sim/greenbridge/greens/internal/legendre"
 	"github.com/greenbridge-sim/greenbridge/greens/internal/mechanism"
@@ -47,7 +45,9 @@ type Inputs struct {
 	Courses []synapse.TimeCourse
 	// The input of each of the model's synapses and electrodes.
 	Synapses, Electrodes []int
-	Clamps               []Clamp
+	// Others has the input at each synapse's far node, if synapses lie between nodes.
+	Others []int
+	Clamps []Clamp
 	// Transients has an electrode for each node, if the model has an initial voltage.
 	Transients []int
 	// Ports lists the nodes that carry mechanisms. The first have channels, and up to
@@ -55,9 +55,12 @@ type Inputs struct {
 	Ports                    []int
 	ChannelPorts, PatchPorts int
 	Tolerance                float64 // the relative error that shortcuts may make
-	// Nearness tells for each port with channels how near it is to the soma or a probe,
-	// from 0 to 1. It is 1 until the caller, before any cell runs, says otherwise.
-	Nearness []float64
+	// Steps follow Accuracy unless it is 0. Longest is then the rung of the longest.
+	Accuracy float64
+	Longest  int
+	// Nearness tells for each port how near it is to the soma or a probe, from 0 to 1, and
+	// Impedances has its input impedance for slow currents. Both are the caller's to set.
+	Nearness, Impedances []float64
 
 	populations []population
 	resistors   []resistor
@@ -84,8 +87,9 @@ type receiver struct {
 }
 
 // NewInputs returns the inputs of m, for whole steps of dt ms. The tree's sites
-// begin with those of its synapses, then its electrodes, then its clamps.
-func NewInputs(m *model.Model, tree *cable.Tree, dt, tolerance float64) *Inputs {
+// begin with those of its synapses, then its electrodes, then its clamps. far is nil,
+// or has a second node for each synapse.
+func NewInputs(m *model.Model, tree *cable.Tree, far []int, dt, tolerance float64) *Inputs {
 	ins := &Inputs{Tolerance: tolerance, Synapses: make([]int, len(m.Synapses))}
 	b := builder{
 		Inputs: ins, tree: tree,
@@ -95,13 +99,17 @@ func NewInputs(m *model.Model, tree *cable.Tree, dt, tolerance float64) *Inputs 
 	ins.patches = make([]receiver, len(tree.Patches))
 	b.addPatches(false)
 	ins.ChannelPorts = len(ins.Ports)
-	ins.Nearness = slices.Repeat([]float64{1}, ins.ChannelPorts)
 	b.addPatches(true)
 	ins.PatchPorts = len(ins.Ports)
 
+	ins.Others = make([]int, len(far))
 	for i, s := range m.Synapses {
-		if !isBlocked(s) && s.Kind != model.FromMod {
-			ins.Synapses[i] = b.addSynapse(s, tree.Sites[i])
+		if !IsLinear(&s) {
+			continue
+		}
+		ins.Synapses[i] = b.addSynapse(s, tree.Sites[i])
+		if far != nil {
+			ins.Others[i] = b.addSynapse(s, far[i])
 		}
 	}
 	sites := tree.Sites[len(m.Synapses):]
@@ -129,8 +137,13 @@ func NewInputs(m *model.Model, tree *cable.Tree, dt, tolerance float64) *Inputs 
 		}
 	}
 	ins.Linear = ins.All[:linear]
+	ins.Nearness = make([]float64, len(ins.Ports))
+	ins.Impedances = make([]float64, len(ins.Ports))
 	return ins
 }
+
+// IsLinear reports whether a synapse's conductance does not depend on the voltage.
+func IsLinear(s *model.Synapse) bool { return !isBlocked(*s) && s.Kind != model.FromMod }
 
 func isBlocked(s model.Synapse) bool { return s.Kind == model.NMDA && s.Magnesium > 0 }
 

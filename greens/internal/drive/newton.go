@@ -28,26 +28,33 @@ const (
 // the step can be taken. Most steps need one iteration from what the last step foresaw.
 func (s *Stepper) solve() bool {
 	ratio := 1.0
-	if s.level != s.lastLevel {
-		ratio = Share(s.level) / Share(s.lastLevel)
+	if s.rung != s.lastRung {
+		ratio = Length(s.rung) / Length(s.lastRung)
 	}
 	iterate := s.iterate[:len(s.last)]
 	for port := 0; (ratio != 1 || !s.foreseen) && port < len(iterate); port++ {
 		iterate[port] = s.last[port].Continued(ratio)
 	}
 	s.foreseen = false
-	divisible := s.level < s.deepest
-	iterations := mostIterations
-	if divisible {
-		iterations = iterationsBeforeDividing
+	if s.rung == s.shortest {
+		return s.converge(mostIterations, nil)
 	}
+	return s.converge(iterationsBeforeDividing, func() bool { return s.strayed(ratio) })
+}
+
+// converge improves the iterate at most so many times, and reports whether it has converged.
+// It gives up after the first time if tooLong, which may be nil, says so.
+func (s *Stepper) converge(iterations int, tooLong func() bool) bool {
+	iterate := s.iterate[:len(s.correction)]
 	for iteration := range iterations {
 		largest, unsettled := s.iterateOnce()
-		if largest <= s.converged && gatingScale*unsettled <= s.converged {
-			return true
-		}
-		if divisible && iteration == 0 && s.strayed(ratio) {
+		converged := largest <= s.converged && gatingScale*unsettled <= s.converged
+		// With a fixed step, one that converges at once is short enough.
+		if iteration == 0 && tooLong != nil && (!converged || s.past != nil) && tooLong() {
 			return false
+		}
+		if converged {
+			return true
 		}
 		share := min(1, longestCorrection/float64(1+iteration/4)/largest)
 		for port, correction := range s.correction {
@@ -63,7 +70,7 @@ func (s *Stepper) solve() bool {
 // It continues each line, which at channels it bends as that line bent from the one before.
 func (s *Stepper) foresee() {
 	var bent int
-	if s.level == s.lastLevel {
+	if s.rung == s.lastRung {
 		bent = s.inputs.ChannelPorts
 	}
 	iterate, last := s.iterate[:len(s.v)], s.last[:len(s.v)]
@@ -84,7 +91,7 @@ func (s *Stepper) strayed(ratio float64) bool {
 			stray = max(stray, own*max(leastNearness, s.inputs.Nearness[port]))
 		}
 	}
-	return s.dt*Share(s.level)*stray > mostStray
+	return s.dt*Length(s.rung)*stray > mostStray
 }
 
 // iterateOnce solves the step with the mechanisms' tangents at the iterate. It

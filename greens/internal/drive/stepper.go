@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/greenbridge-sim/greenbridge/greens/internal/cable"
+	"github.com/greenbridge-sim/greenbridge/greens/internal/calendar"
 	"github.com/greenbridge-sim/greenbridge/greens/internal/legendre"
 	"github.com/greenbridge-sim/greenbridge/greens/internal/mechanism"
 	"github.com/greenbridge-sim/greenbridge/greens/model"
@@ -12,13 +13,13 @@ import (
 
 // Solver is the linear part of a running cell: its cable and its linear inputs.
 // Its state between steps holds for a step of any length, and only Commit and Run
-// change it. A new solver is at rest, at level 0.
+// change it. A new solver is at rest, on rung 0.
 type Solver interface {
 	// Hold gives a new solver the steady state under a start's holding currents.
 	Hold(start *cable.Start)
-	// Begin gives the coming step, and those after it, the length of a level. It
+	// Begin gives the coming step, and those after it, the length of a rung. It
 	// forgets the events delivered to the coming step.
-	Begin(level int)
+	Begin(rung int)
 	// Deliver adds an event to the coming step, with a share of it remaining.
 	Deliver(input int, weight, remaining float64)
 	// Inject adds a current to an electrode, over the coming step alone. It comes
@@ -43,14 +44,15 @@ type Stepper struct {
 	states []mechanism.State // of each population
 	probes int
 	dt     float64 // of a whole step
-	// The coming step's level, the last step's, and the deepest that the solver has.
-	level, lastLevel, deepest int
+	// The coming step's rung, the last step's, and the shortest that the solver has.
+	rung, lastRung, shortest int
 
 	converged float64 // mV; a smaller correction ends Newton's iteration
 	// Per port.
 	last, iterate, v, correction []legendre.Vector
 	loads                        []legendre.Load
 	foreseen                     bool            // whether the iterate is the one that the last step left
+	past                         []portPast      // nil for a fixed step
 	ownLoads                     []legendre.Load // of each resistor
 }
 
@@ -59,11 +61,16 @@ func NewStepper(inputs *Inputs, solver Solver, probes, levels int, dt float64, s
 	n := len(inputs.Ports)
 	lines := make([]legendre.Vector, 4*n)
 	s := &Stepper{
-		inputs: inputs, solver: solver, probes: probes, dt: dt, deepest: levels - 1,
+		inputs: inputs, solver: solver, probes: probes, dt: dt, shortest: RungOf(levels - 1),
 		converged: gatingScale * math.Sqrt(inputs.Tolerance),
 		last:      lines[:n], iterate: lines[n : 2*n], v: lines[2*n : 3*n], correction: lines[3*n:],
 		loads:    make([]legendre.Load, n),
 		ownLoads: make([]legendre.Load, len(inputs.resistors)),
+	}
+	if inputs.Accuracy > 0 {
+		s.past = make([]portPast, n)
+		s.shortest = Shortest
+		s.converged = gatingScale * math.Sqrt(newtonShare*inputs.Accuracy)
 	}
 	for _, p := range inputs.populations {
 		state := p[0].Mechanism.NewState(p, set)
@@ -87,19 +94,16 @@ func (s *Stepper) Hold(start *cable.Start) {
 	}
 }
 
-// Deepest returns the level of the shortest steps.
-func (s *Stepper) Deepest() int { return s.deepest }
-
-// SetLevel gives the coming steps the length of a level. A change of level
+// SetRung gives the coming steps the length of a rung. A change of rung
 // forgets the events delivered to the coming step.
-func (s *Stepper) SetLevel(level int) {
-	if level == s.level {
+func (s *Stepper) SetRung(rung int) {
+	if rung == s.rung {
 		return
 	}
-	s.level = level
-	s.solver.Begin(level)
+	s.rung = rung
+	s.solver.Begin(rung)
 	for _, state := range s.states {
-		state.Begin(s.dt * Share(level))
+		state.Begin(s.dt * Length(rung))
 	}
 }
 
@@ -111,6 +115,19 @@ func (s *Stepper) Deliver(input int, weight, remaining float64) {
 	}
 	to := s.inputs.receivers[input-len(s.inputs.Linear)]
 	s.states[to.population].Receive(to.instance, weight, remaining)
+}
+
+// DeliverAll adds events to the coming step, of which each has the share
+// (Remaining − after) × perLength remaining.
+func (s *Stepper) DeliverAll(events []calendar.Event, after, perLength float64) {
+	for i := range events {
+		e := &events[i]
+		remaining, far := (e.Remaining-after)*perLength, e.Weight*float64(e.Far)
+		s.Deliver(int(e.Input), e.Weight-far, remaining)
+		if far != 0 {
+			s.Deliver(int(e.Other), far, remaining)
+		}
+	}
 }
 
 // Inject is that of [Solver].
@@ -155,8 +172,10 @@ func (s *Stepper) commit(out []float64) {
 	for _, state := range s.states {
 		state.Commit(s.correction)
 	}
-	s.foresee()
+	if s.past == nil {
+		s.foresee()
+	}
 	s.solver.Commit(out)
 	s.last, s.v = s.v, s.last
-	s.lastLevel = s.level
+	s.lastRung = s.rung
 }

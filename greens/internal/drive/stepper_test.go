@@ -34,7 +34,7 @@ func eachForm(t *testing.T, test func(t *testing.T, newStepper func(wrap func(dr
 	inputs := drive.NewInputs(&model.Model{Synapses: []model.Synapse{
 		{Kind: model.Exp, Decay: decay},
 		{Kind: model.NMDA, Rise: nmdaRise, Decay: nmdaDecay, Magnesium: 1},
-	}}, &cable.Tree{Sites: []int{0, 0}, Rest: rests}, dt, tolerance)
+	}}, &cable.Tree{Sites: []int{0, 0}, Rest: rests}, nil, dt, tolerance)
 	network := &reduce.Network{Parents: []int{-1}, Pieces: []reduce.Piece{{DC: cable.TwoPort{Far: leak}, C: [2][2]float64{1: {1: capacitance}}}}}
 	modes := &reduce.Modes{Rates: []float64{leak / capacitance}, Shapes: [][]float64{{1 / math.Sqrt(leak)}}, Direct: [][]float64{{0}}}
 	for form, newSolver := range map[string]func() drive.Solver{
@@ -90,7 +90,7 @@ func TestStateIsHandedBetweenLengthsOfStep(t *testing.T) {
 		now, want := 0.0, rest
 		for step := range 200 {
 			level := []int{0, 0, 1, 2, 4, 1, 0, 3}[step%8]
-			s.SetLevel(level)
+			s.SetRung(drive.RungOf(level))
 			if s.Run(out) != 1 {
 				t.Fatalf("no convergence at %g ms", now)
 			}
@@ -137,13 +137,13 @@ func TestDivergenceIsReportedAndLeavesNoTrace(t *testing.T) {
 
 			solver.spoil = spoil
 			for level := range drive.Levels {
-				failing.SetLevel(level)
+				failing.SetRung(drive.RungOf(level))
 				if filled := failing.Run(got); filled != 0 {
 					t.Errorf("%s at level %d: took %d steps", name, level, filled)
 				}
 			}
 			solver.spoil = nil
-			failing.SetLevel(0)
+			failing.SetRung(0)
 			if failing.Run(got) != len(got) || sound.Run(want) != len(want) || !(math.Abs(got[4]-want[4]) < 1e-7) {
 				t.Errorf("after %s: got %v, want %v", name, got, want)
 			}

@@ -30,6 +30,9 @@ func (x Vector) Early() float64 { return x.C0 - x.C1 }
 // Late returns the value at the second Gauss point, where p = 1.
 func (x Vector) Late() float64 { return x.C0 + x.C1 }
 
+// Start returns the value at the start of the step.
+func (x Vector) Start() float64 { return x.C0 - Root3*x.C1 }
+
 // End returns the value at the end of the step.
 func (x Vector) End() float64 { return x.C0 + Root3*x.C1 }
 

@@ -41,7 +41,7 @@ func (o *Operator) NewBatch(cells []*Wiring) *Batch {
 	for _, w := range cells {
 		inputs = max(inputs, w.linear)
 	}
-	width, modes, l := o.Lanes(), o.batchModes, o.levels[0]()
+	width, modes, l := o.Lanes(), o.batchModes, o.levels.At(0)
 	stride := width * (layout.SlotFields + 2*modes + len(o.rest))
 	data := simd.Zeros(stride * inputs)
 	b := &Batch{
@@ -134,14 +134,14 @@ func (b *Batch) expire() {
 
 // Lend moves a lane's state into c, a cell of the same wiring, which can take
 // shorter steps. The lane's voltages mean nothing until it is reclaimed.
-func (b *Batch) Lend(lane int, c *Cell, level int) {
+func (b *Batch) Lend(lane int, c *Cell, rung int) {
 	state := simd.LaneOf(b.batch.State, lane, b.batch.Width)
 	for mode := range b.batchModes {
 		c.modal.State[mode] = state.Get(mode)
 	}
 	b.lanes[lane].moveTo(&c.slots)
 	c.now = b.now
-	c.Begin(level)
+	c.Begin(rung)
 }
 
 // Reclaim moves the state back, once the cell and the batch are at the same time.

@@ -5,6 +5,7 @@ import (
 	"github.com/greenbridge-sim/greenbridge/greens/internal/legendre"
 	"github.com/greenbridge-sim/greenbridge/internal/simd"
 	"github.com/greenbridge-sim/greenbridge/internal/simd/layout"
+	"gonum.org/v1/gonum/floats"
 )
 
 // Cell is the linear part of one running cell. It is a drive.Solver.
@@ -13,26 +14,39 @@ type Cell struct {
 	modal  layout.Modal
 	system system
 	now    int64 // in ticks
+	// For a cell that gives means: the probes' voltages and W, W before the last step, and the means.
+	readings, before, means []float64
 }
 
 // NewCell returns a cell at rest.
 func (w *Wiring) NewCell() *Cell {
-	inputs := len(w.wires[0])
+	inputs := w.count
 	c := &Cell{
 		slots:  w.newSlots(make([]float64, inputs*layout.SlotFields), layout.SlotFields, 1),
-		modal:  layout.Modal{State: simd.Zeros(w.cellModes), Probes: w.probes, Rest: w.rest},
+		modal:  layout.Modal{State: simd.Zeros(w.cellModes), Probes: w.probes, Rest: w.readings},
 		system: newSystem(inputs),
+	}
+	if w.steady != nil {
+		c.readings = make([]float64, len(w.readings))
+		c.before = make([]float64, len(w.rest))
+		c.means = make([]float64, len(w.rest))
 	}
 	c.Begin(0)
 	return c
 }
 
 // Hold is that of drive.Solver.
-func (c *Cell) Hold(start *cable.Start) { copy(c.modal.State, c.slots.steadyState(start.Holding)) }
+func (c *Cell) Hold(start *cable.Start) {
+	state := c.modal.State
+	copy(state, c.slots.steadyState(start.Holding))
+	for p := range c.before {
+		c.before[p] = floats.Dot(state, c.modal.Probes[(len(c.before)+p)*len(state):][:len(state)])
+	}
+}
 
 // Begin is that of drive.Solver.
-func (c *Cell) Begin(level int) {
-	c.slots.begin(c.now, level)
+func (c *Cell) Begin(rung int) {
+	c.slots.begin(c.now, rung)
 	c.modal.Dt = c.slots.level.dt
 	c.modal.Decay = c.slots.level.decay
 	c.modal.Couplings = c.slots.level.couplings
@@ -127,7 +141,7 @@ func (c *Cell) Commit(out []float64) { c.advance(out, 1) }
 // Run is that of drive.Solver. While no inputs reach each other, it leaves many
 // steps at a time to the vector routine.
 func (c *Cell) Run(out []float64) {
-	s, probes := &c.slots, len(c.modal.Rest)
+	s, probes := &c.slots, len(c.slots.rest)
 	if s.active&s.nonlinear != 0 {
 		c.setLoaded(0)
 	}
@@ -144,11 +158,38 @@ func (c *Cell) Run(out []float64) {
 }
 
 func (c *Cell) advance(out []float64, steps int) {
-	c.slots.set.AdvanceModes(&c.modal, out)
+	if c.means == nil {
+		c.slots.set.AdvanceModes(&c.modal, out)
+	} else {
+		c.advanceWithMeans(out)
+	}
 	c.now += int64(steps) * c.slots.level.ticks
 	if c.now >= c.slots.expiry {
 		c.slots.expire(c.now)
 		c.countSlots()
+	}
+}
+
+// advanceWithMeans takes one step. See [Operator.GiveMeans].
+func (c *Cell) advanceWithMeans(out []float64) {
+	s, probes := &c.slots, len(c.means)
+	s.set.AdvanceModes(&c.modal, c.readings)
+	for p := range c.means {
+		after := c.readings[probes+p]
+		integral := c.before[p] - after
+		for slot := range s.used {
+			integral += s.steady[s.wires[s.used[slot].input].port*probes+p] * s.data[slot*layout.SlotFields+layout.SlotCharge]
+		}
+		out[p] = c.readings[p]
+		c.before[p] = after
+		c.means[p] = s.rest[p] + integral/c.modal.Dt
+	}
+}
+
+// Means is that of drive.Averager.
+func (c *Cell) Means(means []float64) {
+	for p, mean := range c.means {
+		means[p] = mean
 	}
 }
 

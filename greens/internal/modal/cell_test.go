@@ -39,7 +39,7 @@ func wire(set *simd.Set, mechanisms ...int) (*modal.Wiring, *drive.Inputs) {
 		Synapses:   slices.Repeat([]model.Synapse{{Kind: model.Alpha, Decay: decay}}, ports),
 		Electrodes: make([]morphology.Site, 1),
 	}
-	inputs := drive.NewInputs(m, &cable.Tree{Sites: append(nodes, 1), Rest: rests}, dt, tolerance)
+	inputs := drive.NewInputs(m, &cable.Tree{Sites: append(nodes, 1), Rest: rests}, nil, dt, tolerance)
 	inputs.Ports = mechanisms
 	return modal.NewOperator(modes, nodes, nodes, rests, dt, tolerance, set).Wire(inputs, 3), inputs
 }
@@ -126,7 +126,7 @@ func TestStepsAgreeWithADenseSolve(t *testing.T) {
 		levels := []int{0, 0, 0, 0, 1, 1, 2, 2, 0, 0, 0}
 		for step, level := range levels {
 			if step > 0 && level != levels[step-1] {
-				cell.Begin(level)
+				cell.Begin(drive.RungOf(level))
 			}
 			loads := s.next(level, cell.Deliver)
 			if step < 3 || step%3 == 0 {
@@ -176,7 +176,7 @@ func TestALaneIsLentAndReclaimed(t *testing.T) {
 					loads[lane] = s.next(0, func(input int, weight, remaining float64) { batch.Deliver(lane, input, weight, remaining) })
 					continue
 				}
-				batch.Lend(lane, cell, 1)
+				batch.Lend(lane, cell, drive.RungOf(1))
 				for range drive.Substeps {
 					loads := s.next(1, cell.Deliver)
 					cell.Run(outs[lane])

@@ -2,7 +2,7 @@ package modal
 
 import (
 	"math"
-	"sync"
+	"slices"
 
 	"github.com/greenbridge-sim/greenbridge/greens/internal/drive"
 	"github.com/greenbridge-sim/greenbridge/greens/internal/legendre"
@@ -18,10 +18,13 @@ type Operator struct {
 	portOf    map[int]int // of each node with inputs
 	probePort []int
 	rest      []float64 // per probe
+	readings  []float64 // rest, and a 0 for each further row of probes
 	// The modes, padded for a cell and for a batch.
 	cellModes, batchModes int
 	probes                []float64 // as in layout.Modal
-	levels                [drive.Levels]func() *level
+	// steady has the DC impedance from each port to each probe. It is nil unless cells give means.
+	steady []float64
+	levels drive.Ladder[level]
 }
 
 // level holds the numbers for steps of one length.
@@ -57,10 +60,33 @@ func NewOperator(m *reduce.Modes, nodes, probes []int, rest []float64, dt, toler
 			o.probes[p*o.cellModes+mode] = shape[port] * math.Sqrt(m.Rates[mode])
 		}
 	}
-	for i := range o.levels {
-		o.levels[i] = sync.OnceValue(func() *level { return o.newLevel(dt*drive.Share(i), drive.Ticks(i)) })
-	}
+	o.readings = rest
+	o.levels.New = func(rung int) *level { return o.newLevel(dt*drive.Length(rung), drive.Ticks(rung)) }
 	return o
+}
+
+// GiveMeans makes the cells of a new operator implement drive.Averager.
+//
+// The equation of a mode, integrated over a step, gives its mean from its change and from
+// the charges Q. So with W = Σₖ φₖₚ yₖ/√λₖ, which is read as one more probe,
+//
+//	∫ Vₚ dt = W(start) − W(end) + Σⱼ Zₚⱼ(0) Qⱼ.
+func (o *Operator) GiveMeans() {
+	probes, m := len(o.rest), o.modes
+	o.readings = append(slices.Clone(o.rest), make([]float64, probes)...)
+	o.probes = simd.Aligned(append(o.probes, make([]float64, len(o.probes))...))
+	o.steady = make([]float64, len(o.portOf)*probes)
+	for p, port := range o.probePort {
+		for from := range len(o.portOf) {
+			o.steady[from*probes+p] = m.Direct[from][port]
+			for _, shape := range m.Shapes {
+				o.steady[from*probes+p] += shape[from] * shape[port]
+			}
+		}
+		for mode, shape := range m.Shapes {
+			o.probes[(probes+p)*o.cellModes+mode] = shape[port] / math.Sqrt(m.Rates[mode])
+		}
+	}
 }
 
 // steadyState returns the modes' states under a constant current at each node, all of
@@ -80,7 +106,7 @@ func (o *Operator) newLevel(dt float64, ticks int64) *level {
 	n, ports := o.cellModes, len(o.portOf)
 	l := &level{
 		dt: dt, ticks: ticks, decay: simd.Zeros(n), ports: ports, impedance: make([]legendre.Matrix, ports*ports),
-		stride: 2*n + o.set.CellModes(len(o.probePort)), // which keeps every row aligned
+		stride: 2*n + o.set.CellModes(len(o.readings)), // which keeps every row aligned
 	}
 	l.couplings = simd.Zeros(ports * l.stride)
 	for i := range ports {
@@ -118,7 +144,9 @@ func (o *Operator) newLevel(dt float64, ticks int64) *level {
 func (l *level) addMode(mode int, rate float64, shape []float64) {
 	z := rate * l.dt
 	decayed, e := legendre.Exponential(z)
-	l.decay[mode] = decayed
+	if decayed > simd.Negligible {
+		l.decay[mode] = decayed
+	}
 	fading := legendre.MomentsOfTail(1, e.E0, e.E1, e.E2).Vector().Scale(math.Sqrt(rate))
 
 	// Within the step, a current at v acts at u > v by z e^(−z (u − v)). Its moments

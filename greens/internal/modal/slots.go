@@ -45,8 +45,8 @@ type slot struct {
 
 func (w *Wiring) newSlots(data []float64, stride, width int) slots {
 	return slots{
-		Wiring: w, level: w.levels[0](), wires: w.wires[0], data: data, stride: stride, width: width,
-		used: make([]slot, 0, len(w.wires[0])), expiry: never,
+		Wiring: w, level: w.levels.At(0), wires: *w.wires.At(0), data: data, stride: stride, width: width,
+		used: make([]slot, 0, w.count), expiry: never,
 	}
 }
 
@@ -188,10 +188,10 @@ func (l *level) stepsUntil(now, time int64) int {
 	return int(min(max(1, (time-now+l.ticks-1)/l.ticks), math.MaxInt32))
 }
 
-// begin describes a coming step without events, at a level.
-func (s *slots) begin(now int64, level int) {
-	s.level = s.levels[level]()
-	s.wires = s.Wiring.wires[level]
+// begin describes a coming step without events, on a rung.
+func (s *slots) begin(now int64, rung int) {
+	s.level = s.levels.At(rung)
+	s.wires = *s.Wiring.wires.At(rung)
 	for slot, this := range s.used {
 		s.install(slot)
 		fields := s.fields(slot)

@@ -28,9 +28,9 @@ func only(input int) inputSet { return 1 << (uint(input) % MostInputs) }
 type Wiring struct {
 	*Operator
 	inputs                *drive.Inputs
-	linear                int // how many inputs are
+	count, linear         int // all inputs, and the linear ones
 	electrodes, nonlinear inputSet
-	wires                 [][]wire // by level and input
+	wires                 drive.Ladder[[]wire] // by input
 	// couplingCutoffs has for each input the conductance below which it does
 	// not affect others within a step.
 	couplingCutoffs []float64
@@ -47,7 +47,8 @@ type wire struct {
 	constants [layout.SlotFields - layout.SlotDrivingForce]float64
 }
 
-// Wire connects inputs, whose nodes are among the operator's, at so many levels.
+// Wire connects inputs, whose nodes are among the operator's, and prepares so many
+// levels of a fixed step.
 func (o *Operator) Wire(inputs *drive.Inputs, levels int) *Wiring {
 	w := &Wiring{Operator: o, inputs: inputs, linear: len(inputs.Linear)}
 	ports := make([]int, 0, w.linear+len(inputs.Ports))
@@ -61,20 +62,22 @@ func (o *Operator) Wire(inputs *drive.Inputs, levels int) *Wiring {
 		w.nonlinear |= only(len(ports))
 		ports = append(ports, o.portOf[node])
 	}
-	for _, level := range o.levels[:levels] {
+	w.count = len(ports)
+	w.wires.New = func(rung int) *[]wire {
 		wires := make([]wire, len(ports))
 		for i := range wires {
-			w.connect(&wires[i], level(), i, ports)
+			w.connect(&wires[i], o.levels.At(rung), i, ports)
 		}
-		w.wires = append(w.wires, wires)
+		return &wires
 	}
+	w.wires.Prepare(levels)
 
-	// Whole steps reach furthest, so their cutoffs serve all levels.
+	// The longest steps reach furthest, so their cutoffs serve all.
 	w.couplingCutoffs = make([]float64, len(ports))
-	for i, this := range w.wires[0] {
+	for i, this := range *w.wires.At(inputs.Longest) {
 		var reach float64
 		for others := this.reaches; others != 0; others = others.rest() {
-			reach += size(o.levels[0]().between(this.port, ports[others.first()]))
+			reach += size(o.levels.At(inputs.Longest).between(this.port, ports[others.first()]))
 		}
 		// A closed channel passes little, but its gates must still see the true voltage.
 		isChannel := i >= w.linear && i-w.linear < inputs.PatchPorts

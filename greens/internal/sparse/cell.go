@@ -48,7 +48,7 @@ func (w *Wiring) NewCell() *Cell {
 	for _, groups := range w.poleGroups {
 		poleGroups += groups
 	}
-	for _, piece := range w.steps[0].gated {
+	for _, piece := range w.steps.At(0).gated {
 		gatedPoles += len(piece.poles)
 	}
 	c := &Cell{
@@ -98,9 +98,9 @@ func (c *Cell) Hold(start *cable.Start) {
 }
 
 // Begin is that of drive.Solver.
-func (c *Cell) Begin(level int) {
+func (c *Cell) Begin(rung int) {
 	c.forgetArrivals()
-	c.level = &c.steps[level]
+	c.level = c.steps.At(rung)
 	c.tree.Step = c.level.step
 	c.tree.Courses = c.level.courses
 	c.sweeps.Begin(&c.tree)
@@ -245,6 +245,14 @@ func (c *Cell) Run(out []float64) {
 	for ; len(out) > 0; out = out[len(c.rest):] {
 		c.eliminate()
 		c.Commit(out)
+	}
+}
+
+// Means is that of drive.Averager.
+func (c *Cell) Means(means []float64) {
+	for p, node := range c.probes {
+		end, imaginary := c.tree.Nodes[node+layout.NodeVoltage*c.width], c.tree.Nodes[node+layout.NodeImaginary*c.width]
+		means[p] = c.rest[p] + fromComplex.A*end + fromComplex.B*imaginary
 	}
 }
 

@@ -54,7 +54,7 @@ func newCell(n *reduce.Network, set *simd.Set) (*sparse.Cell, *drive.Inputs) {
 		m.Synapses = append(m.Synapses, model.Synapse{Kind: model.Alpha, Decay: decay})
 	}
 	rests := slices.Repeat([]float64{rest}, len(nodes))
-	inputs := drive.NewInputs(m, &cable.Tree{Sites: append(nodes, last), Rest: rests}, dt, 1e-12)
+	inputs := drive.NewInputs(m, &cable.Tree{Sites: append(nodes, last), Rest: rests}, nil, dt, 1e-12)
 	inputs.Ports = slices.Compact([]int{0, last})
 	return sparse.NewOperator(n, nodes, rests, dt, set).Wire(inputs, 3).NewCell(), inputs
 }
@@ -120,7 +120,7 @@ func compareWithDense(t *testing.T, set *simd.Set, nodes int) {
 	levels := []int{0, 0, 1, 1, 2, 0, 0}
 	for step, level := range levels {
 		if step > 0 && level != levels[step-1] {
-			cell.Begin(level)
+			cell.Begin(drive.RungOf(level))
 		}
 		length := dt * drive.Share(level)
 		for i := range 3 {
@@ -183,8 +183,8 @@ func TestSolveChangesNoState(t *testing.T) {
 		level := step % 2
 		trying.Deliver(inputs.Synapses[3], 100, 0.5)
 		trying.Solve(randomLoads(r, len(v)), iterate, v)
-		trying.Begin(level) // forgets that event
-		direct.Begin(level)
+		trying.Begin(drive.RungOf(level)) // forgets that event
+		direct.Begin(drive.RungOf(level))
 
 		trying.Deliver(inputs.Synapses[step], 10, 0.3)
 		direct.Deliver(inputs.Synapses[step], 10, 0.3)

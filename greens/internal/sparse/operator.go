@@ -2,7 +2,6 @@ package sparse
 
 import (
 	"slices"
-	"sync"
 
 	"github.com/greenbridge-sim/greenbridge/greens/internal/drive"
 	"github.com/greenbridge-sim/greenbridge/greens/internal/reduce"
@@ -21,7 +20,7 @@ type Operator struct {
 	outwardPlan []int32
 	poleGroups  []int // per row
 	identity    []float64
-	levels      [drive.Levels]func() *level
+	levels      drive.Ladder[level]
 }
 
 // level holds the numbers for steps of one length.
@@ -51,9 +50,7 @@ func NewOperator(n *reduce.Network, probes []int, rest []float64, dt float64, se
 		o.identity[lane*o.width+lane] = 1
 	}
 	o.planOutward()
-	for i := range o.levels {
-		o.levels[i] = sync.OnceValue(func() *level { return o.newLevel(dt * drive.Share(i)) })
-	}
+	o.levels.New = func(rung int) *level { return o.newLevel(dt * drive.Length(rung)) }
 	return o
 }
 

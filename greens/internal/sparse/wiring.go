@@ -17,7 +17,7 @@ type Wiring struct {
 	// atRest has the plans, and the synapses with their driving forces.
 	atRest layout.Tree
 	states []int // where each linear input is in Synapses
-	steps  []wiredLevel
+	steps  drive.Ladder[wiredLevel]
 }
 
 // wiredLevel is a level with the time courses of the inputs.
@@ -27,7 +27,7 @@ type wiredLevel struct {
 	courses  []float64 // as in layout.Step
 }
 
-// Wire connects inputs to the operator's nodes, at so many levels.
+// Wire connects inputs to the operator's nodes, and prepares so many levels of a fixed step.
 func (o *Operator) Wire(inputs *drive.Inputs, levels int) *Wiring {
 	w := &Wiring{Operator: o, inputs: inputs, states: make([]int, len(inputs.Linear))}
 	w.atRest = layout.Tree{Width: o.width, OutwardPlan: o.outwardPlan, Lanes: o.identity}
@@ -49,9 +49,8 @@ func (o *Operator) Wire(inputs *drive.Inputs, levels int) *Wiring {
 		groups := w.addSynapses(inRow[row])
 		w.atRest.InwardPlan = append(appendPlan(w.atRest.InwardPlan, joins[row], len(groups)), groups...)
 	}
-	for _, level := range o.levels[:levels] {
-		w.steps = append(w.steps, wireLevel(level(), inputs.Courses, conducts))
-	}
+	w.steps.New = func(rung int) *wiredLevel { return wireLevel(o.levels.At(rung), inputs.Courses, conducts) }
+	w.steps.Prepare(levels)
 	return w
 }
 
@@ -83,8 +82,8 @@ func (w *Wiring) addSynapses(inputs []int) (courses []int32) {
 
 // wireLevel discretises time courses. conducts tells for each whether it is a
 // conductance, 1, or an electrode's current, 0.
-func wireLevel(l *level, courses []synapse.TimeCourse, conducts []float64) wiredLevel {
-	wired := wiredLevel{level: l, courses: make([]float64, len(courses)*layout.CourseNumbers)}
+func wireLevel(l *level, courses []synapse.TimeCourse, conducts []float64) *wiredLevel {
+	wired := &wiredLevel{level: l, courses: make([]float64, len(courses)*layout.CourseNumbers)}
 	for i, c := range courses {
 		k := c.Over(l.dt)
 		wired.kinetics = append(wired.kinetics, k)

@@ -62,6 +62,34 @@ func (c *TimeCourse) Lifetime(s States, cutoff float64) float64 {
 // Duration returns the integral of one event's conductance, in ms per unit of its peak.
 func (c *TimeCourse) Duration() float64 { return c.jump * (c.decay - c.rise) }
 
+// Power returns |G(ω)|², for the Fourier transform G of one event's conductance.
+func (c *TimeCourse) Power(omega float64) float64 {
+	slow := 1 / c.decay
+	switch c.kind {
+	case model.Alpha:
+		return math.Pow(c.jump*slow/(slow*slow+omega*omega), 2)
+	case model.Exp2:
+		fast := 1 / c.rise
+		size := c.jump * (fast - slow)
+		return size * size / ((slow*slow + omega*omega) * (fast*fast + omega*omega))
+	}
+	return 1 / (slow*slow + omega*omega)
+}
+
+// Squared compares the square of one event's conductance g with g itself. It returns
+// ∫ g² dt / ∫ g dt, and by how many ms the square's mean time is earlier.
+func (c *TimeCourse) Squared() (share, earlier float64) {
+	if c.kind == model.Exp {
+		return 0.5, c.decay / 2
+	}
+	rise, area := c.rise, c.Duration()
+	if c.kind == model.Alpha {
+		rise = c.decay
+	}
+	sum := c.decay + rise
+	return area / (2 * sum), sum/2 - c.decay*rise/sum
+}
+
 // States are the two states of a time course at one instant.
 type States struct {
 	A, B float64

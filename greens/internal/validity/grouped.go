@@ -13,6 +13,23 @@ const mostGroupedError = 0.05
 // stand out from a long run's background.
 const window = 50
 
+// windows sums the events' charges, and the parts of them that are misplaced, window by window.
+type windows struct {
+	end, charge, wrong    float64 // of the present one
+	mostCharge, mostWrong float64
+}
+
+func (w *windows) add(time, charge, wrong float64) {
+	if time >= w.end {
+		*w = windows{end: time + window, mostCharge: max(w.mostCharge, w.charge), mostWrong: max(w.mostWrong, w.wrong)}
+	}
+	w.charge += charge
+	w.wrong += wrong
+}
+
+// worst returns the most that a window misplaced, as a share of the most that one had.
+func (w *windows) worst() float64 { return max(w.mostWrong, w.wrong) / max(w.mostCharge, w.charge) }
+
 // Group describes the synapses that share an input.
 type Group struct {
 	// Spread is the mean axial resistance, in MΩ, from their true sites to the shared one.
@@ -29,11 +46,8 @@ type Group struct {
 // ordinary synapse makes up for part of it, by 1/(1 + G Impedance). An NMDA synapse
 // does not, since its current rises with the voltage.
 type Grouped struct {
-	groups []groupState
-	// The end of the present window, and the sums over it: of the events' charges,
-	// and of those times their errors.
-	end, charge, wrong     float64
-	mostCharge, mostWrong  float64
+	groups                 []groupState
+	shares                 windows
 	blockedWrong, allWrong float64
 }
 
@@ -59,10 +73,6 @@ func (w *Grouped) Observe(input int, weight, time float64) {
 	if g.Duration == 0 { // an electrode
 		return
 	}
-	if time >= w.end {
-		w.closeWindow()
-		w.end = time + window
-	}
 	x := math.Abs(time-g.time) / g.Duration
 	before := g.conductance / (1 + x*(1+x*(0.5+x/6))) // e^(−x), nearly
 	g.conductance = before + weight
@@ -78,22 +88,13 @@ func (w *Grouped) Observe(input int, weight, time float64) {
 	} else {
 		wrong = charge * conductance * g.Spread / (1 + conductance*g.Impedance)
 	}
-	w.charge += charge
-	w.wrong += wrong
+	w.shares.add(time, charge, wrong)
 	w.allWrong += wrong
-}
-
-func (w *Grouped) closeWindow() {
-	w.mostCharge = max(w.mostCharge, w.charge)
-	w.mostWrong = max(w.mostWrong, w.wrong)
-	w.charge = 0
-	w.wrong = 0
 }
 
 // Warnings says whether grouping has left its range so far.
 func (w *Grouped) Warnings() []string {
-	share := max(w.mostWrong, w.wrong) / max(w.mostCharge, w.charge)
-	if !(share > mostGroupedError) {
+	if !(w.shares.worst() > mostGroupedError) {
 		return nil
 	}
 	input := "saturating"

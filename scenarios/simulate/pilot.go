@@ -1,0 +1,197 @@
+package simulate
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/greenbridge-sim/greenbridge/greens"
+	"github.com/greenbridge-sim/greenbridge/scenarios"
+)
+
+// This file tries an accuracy out before a run.
+//
+// The engine holds its errors to the accuracy step by step. It cannot know what a cell makes of
+// them: a spike that only just fires may magnify them a hundredfold. So a pilot runs the start
+// of the condition twice, the second time with finer steps, nodes and fit. If the two differ by
+// too much, the finer one takes the place of the first, and is tried in turn.
+
+const (
+	// Each try is so many times as accurate as the one before, which about halves its steps.
+	finerBy   = 8
+	mostTries = 3
+	// The difference is most of the coarser run's error. It may be this share of the bound.
+	allowedShare = 0.7
+	// spikeBound, in ms, is what a spike may be off by, besides the accuracy's share of its time.
+	spikeBound = 0.02
+)
+
+// pilot returns s, or a finer simulation if s proves to miss its accuracy. If that
+// cannot be shown to hold, the runs of the result say so.
+func (s *Simulation) pilot(ctx context.Context, o greens.Options, compile compiler) (*Simulation, error) {
+	var coarse *trial
+	var window float64
+	for range mostTries {
+		o.Finer = finerBy * max(1, o.Finer)
+		finer := *s
+		var err error
+		if finer.compiled, err = compile(ctx, s.condition.Model, o); errors.Is(err, greens.ErrFit) {
+			return s.doubting("no finer fit of the cell could be had to check it against"), nil
+		} else if err != nil {
+			return nil, err
+		}
+		if coarse == nil {
+			window = pilotWindow(s.condition, finer.Fit())
+			coarse = s.try(ctx, window)
+		}
+		fine := finer.try(ctx, window)
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		if fine.err != nil { // which the run itself will report
+			return s.doubting("a finer run failed: " + fine.err.Error()), nil
+		}
+		doubt := coarse.doubt(fine, s.condition)
+		if doubt == "" {
+			return s, nil
+		}
+		s = &finer
+		coarse = fine
+		if o.Finer >= math.Pow(finerBy, mostTries) {
+			return s.doubting(doubt + " between the two finest runs that were tried"), nil
+		}
+	}
+	return s, nil
+}
+
+func (s *Simulation) doubting(why string) *Simulation {
+	s.doubt = fmt.Sprintf("the accuracy of %.3g %% may not be met: %s", 100*s.condition.Accuracy, why)
+	return s
+}
+
+// pilotWindow returns until when a pilot runs, in ms. That is some time past the start of
+// the input, which is shorter for a cell that costs more, and for the later trials of a sweep.
+// A later spike has the wider bound, and so less need of one.
+func pilotWindow(c *scenarios.Condition, fit greens.Fit) float64 {
+	const (
+		shortest, longest = 100, 2000 // ms
+		ofLaterTrials     = 200       // ms
+		nodeTime          = 1e6       // the most nodes times ms
+		nodesPerChannel   = 4
+		mostNumbers       = 1 << 21 // in its trace
+	)
+	window := min(max(shortest, nodeTime/float64(fit.Nodes+nodesPerChannel*fit.ChannelPoints)), longest)
+	if c.Trial() > 0 {
+		window = min(window, ofLaterTrials)
+	}
+	samples := min((inputStart(c)+window)/c.Sample, mostNumbers/float64(max(1, len(c.Probes))))
+	return min(c.Duration, math.Ceil(samples)*c.Sample)
+}
+
+// inputStart returns when the first event or current comes, or 0 if none does.
+func inputStart(c *scenarios.Condition) float64 {
+	start := math.Inf(1)
+	for _, current := range c.Currents {
+		start = min(start, current.Start)
+	}
+	events, _ := firstEvents(c, 1)
+	for _, e := range events {
+		start = min(start, e.Time)
+	}
+	if start >= c.Duration {
+		return 0
+	}
+	return start
+}
+
+// trial is the outcome of a pilot run.
+type trial struct {
+	*scenarios.Trace
+	warnings int
+	err      error
+}
+
+func (s *Simulation) try(ctx context.Context, window float64) *trial {
+	t, short, condition := &trial{}, *s, *s.condition
+	condition.Duration = window
+	short.condition = &condition
+	t.Trace, t.err = short.WithWarnings(func(string) { t.warnings++ }).Trace(ctx)
+	return t
+}
+
+// doubt says how a run differs from a finer one by more than the accuracy allows, or is empty.
+func (t *trial) doubt(fine *trial, c *scenarios.Condition) string {
+	if t.err != nil || t.warnings > fine.warnings {
+		return "an approximation left its range"
+	}
+	end := float64(len(fine.Voltages[0])-1) * c.Sample
+	var leader int // the probe with the most spikes
+	for p, want := range fine.Spikes {
+		if at, differs := firstDifference(t.Spikes[p], want, c.Accuracy, end); differs {
+			return fmt.Sprintf("the spikes at probe %q differ from %.5g ms on", fine.Probes[p], at)
+		}
+		if len(want) > len(fine.Spikes[leader]) {
+			leader = p
+		}
+	}
+	const leastRange = 1e-9
+	for p, want := range fine.Voltages {
+		size := max(slices.Max(want)-slices.Min(want), leastRange)
+		rms := rmsAfterShifts(t.Voltages[p], want, c.Sample, nil, nil)
+		if len(t.Spikes[leader])+len(fine.Spikes[leader]) > 0 {
+			rms = min(rms, rmsAfterShifts(t.Voltages[p], want, c.Sample, t.Spikes[leader], fine.Spikes[leader]))
+		}
+		if !(rms <= allowedShare*c.Accuracy*size) {
+			return fmt.Sprintf("probe %q differs by %.2g %% of its range", fine.Probes[p], 100*rms/size)
+		}
+	}
+	return ""
+}
+
+// firstDifference returns the time of the first spike that is not matched within its bound.
+// One that is within it of the end may lack its match.
+func firstDifference(got, want []float64, accuracy, end float64) (at float64, differs bool) {
+	for k := range max(len(got), len(want)) {
+		a, b := end, end
+		if k < len(got) {
+			a = got[k]
+		}
+		if k < len(want) {
+			b = want[k]
+		}
+		if math.Abs(a-b) > allowedShare*(spikeBound+accuracy*b) {
+			return min(a, b), true
+		}
+	}
+	return 0, false
+}
+
+// rmsAfterShifts returns the RMS difference of two traces, with each sample shifted in time
+// as the nearest of their matched spikes is. The spikes themselves are left out, since samples
+// do not resolve them, and so is what follows one without a match.
+func rmsAfterShifts(got, want []float64, interval float64, gotSpikes, wantSpikes []float64) float64 {
+	const spikeWidth = 1.5 // ms, to each side
+	matched := min(len(gotSpikes), len(wantSpikes))
+	end := slices.Min(slices.Concat(gotSpikes[matched:], wantSpikes[matched:], []float64{math.Inf(1)})) - spikeWidth
+	var squares, count float64
+	var nearest int
+	for i := 0; i < len(got) && float64(i)*interval < end; i++ {
+		reference := want[i]
+		if time := float64(i) * interval; matched > 0 {
+			for nearest+1 < matched && gotSpikes[nearest+1]-time < time-gotSpikes[nearest] {
+				nearest++
+			}
+			at := float64(i) - (gotSpikes[nearest]-wantSpikes[nearest])/interval
+			if math.Abs(time-gotSpikes[nearest]) < spikeWidth+interval || at < 0 || at >= float64(len(want)-1) {
+				continue
+			}
+			before := int(at)
+			reference = want[before] + (at-float64(before))*(want[before+1]-want[before])
+		}
+		squares += (got[i] - reference) * (got[i] - reference)
+		count++
+	}
+	return math.Sqrt(squares / max(1, count))
+}
