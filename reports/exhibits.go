@@ -46,6 +46,7 @@ func chapters() []chapter {
 		{"experiments", "Experiments", []exhibit{
 			{"6A", "Space clamp", "A clamp holds the soma, but not the dendrite. A distant synapse depolarises its own site and so loses driving force, and the cable filters the rest on its way in. The peak suffers most and the charge least, since only the leak takes charge away. So a small, slow current may come from a strong, fast synapse.", drawSpaceClamp},
 			{"6B", "A back-propagating spike meets dendritic input", "Current into the soma fires one spike, which shrinks on its way up the apical dendrite. Input to that dendrite, 625 µm from the soma, fires none. Together they start a calcium spike, which drives a burst at the soma until calcium opens potassium channels. All five mechanisms are NMODL, which greenbridge reads and NEURON compiles. The cell shows the effect, and is not fitted to data.", drawBurst},
+			{"6C", "A network that tells the direction of motion", "Each detector has one sensor on a long dendrite and the other on a short one. With the sensors 5 ms apart, it fires only if the long dendrite's input comes first. A point cell reads each group of detectors, and inhibits the other. With the same synapses on the soma, both directions are the same input, and the circuit answers both alike.", drawDirection},
 		}},
 	}
 }

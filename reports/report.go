@@ -55,6 +55,7 @@ type Studies struct {
 	// synapse's distance. In each, the first curve is what a somatic clamp records,
 	// and the second what flows through the synapse.
 	SpaceClamp []compare.Curves `json:"space_clamp,omitempty"`
+	Direction  *Direction       `json:"direction,omitempty"`
 }
 
 // ByNeuron ends the name of a curve of [Studies] that NEURON measured.

@@ -15,6 +15,7 @@ var builtinFiles embed.FS
 type builtin struct {
 	name       string
 	closedForm bool
+	isNetwork  bool
 	standIn    string // the twin on the embedded cell
 }
 
@@ -37,6 +38,7 @@ var builtins = []builtin{
 	{name: "input-order-sweep"},
 	{name: "space-clamp"},
 	{name: "bac-firing"},
+	{name: "direction-network", isNetwork: true},
 }
 
 // Builtin describes a scenario that is part of greenbridge.
@@ -44,15 +46,23 @@ type Builtin struct {
 	Name, Description string
 }
 
-// Builtins lists the built-in scenarios, the paper's first.
-func Builtins() []Builtin {
-	list := make([]Builtin, len(builtins))
-	for i, b := range builtins {
+// Builtins lists the built-in scenarios of single cells, the paper's first.
+func Builtins() []Builtin { return listBuiltins(false) }
+
+// BuiltinNetworks lists the built-in scenarios that are networks.
+func BuiltinNetworks() []Builtin { return listBuiltins(true) }
+
+func listBuiltins(networks bool) []Builtin {
+	var list []Builtin
+	for _, b := range builtins {
+		if b.isNetwork != networks {
+			continue
+		}
 		root, err := form.Parse(b.name, string(b.source()))
 		if err != nil {
 			panic(err) // a test loads every built-in scenario
 		}
-		list[i] = Builtin{b.name, strings.TrimSpace(root.Get("description").Text)}
+		list = append(list, Builtin{b.name, strings.TrimSpace(root.Get("description").Text)})
 	}
 	return list
 }

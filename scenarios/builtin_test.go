@@ -31,7 +31,7 @@ func withoutNamedCells(t *testing.T) {
 func TestEveryBuiltinLoadsOffline(t *testing.T) {
 	withoutNamedCells(t)
 	files, _ := builtinFiles.ReadDir("builtin")
-	expect(t, "files", len(Builtins()), len(files))
+	expect(t, "files", len(Builtins())+len(BuiltinNetworks()), len(files))
 	for _, b := range Builtins() {
 		s, err := LoadOrStandIn(t.Context(), b.Name)
 		if err != nil {

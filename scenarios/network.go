@@ -55,7 +55,7 @@ type Network struct {
 type Population struct {
 	Name         string
 	First, Count int
-	Simulated int // how many of them are no spike sources
+	Simulated    int // how many of them are no spike sources
 }
 
 // Member is a cell of a network.

@@ -120,7 +120,7 @@ func arguments(names ...string) cobra.PositionalArgs {
 // completeScenario offers the built-in scenarios, and files where none fits.
 func completeScenario(_ *cobra.Command, _ []string, start string) ([]cobra.Completion, cobra.ShellCompDirective) {
 	var names []cobra.Completion
-	for _, b := range scenarios.Builtins() {
+	for _, b := range append(scenarios.Builtins(), scenarios.BuiltinNetworks()...) {
 		if strings.HasPrefix(b.Name, start) {
 			names = append(names, cobra.CompletionWithDesc(b.Name, b.Description))
 		}

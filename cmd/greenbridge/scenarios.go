@@ -20,7 +20,7 @@ func (a *app) listCommand() *cobra.Command {
 		Args:    arguments(),
 		RunE: func(*cobra.Command, []string) error {
 			columns := tabwriter.NewWriter(a.stdout, 0, 0, 2, ' ', 0)
-			for _, b := range scenarios.Builtins() {
+			for _, b := range append(scenarios.Builtins(), scenarios.BuiltinNetworks()...) {
 				fmt.Fprintf(columns, "%s\t%s\n", b.Name, b.Description)
 			}
 			return columns.Flush()

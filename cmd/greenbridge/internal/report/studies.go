@@ -33,6 +33,7 @@ func (j *job) studyTasks() []parallel.Task {
 			j.optional("A part of the resonance of "+name, func(ctx context.Context) error { return j.resonance(ctx, name) }))
 	}
 	return append(tasks,
+		j.optional("The network", j.direction),
 		j.optional("Convergence", j.convergence), j.optional("NMDA summation", j.nmda), j.optional("Sublinear summation", j.sublinear),
 		j.optional("Space clamp", j.spaceClamp), j.optional("The map of selectivity", j.selectivity), j.optional("The windowed kernel", j.kernel))
 }

@@ -96,6 +96,9 @@ func TestReportWithoutNeuronOrTheNamedCell(t *testing.T) {
 	t.Run("burst", func(t *testing.T) {
 		mustHave(t, filepath.Join(dir, "figure-6b.svg"), "1 with its current alone, 0 with the dendritic input alone, and 3 with both")
 	})
+	t.Run("network", func(t *testing.T) {
+		mustHave(t, filepath.Join(dir, "figure-6c.svg"), "Synapses on the dendrites", "Synapses on the soma", "leftward motion")
+	})
 	t.Run("browser", func(t *testing.T) { checkInBrowser(t, dir) })
 	t.Run("fonts", func(t *testing.T) { checkTextInAnotherFont(t, dir) })
 }
