@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -31,7 +32,8 @@ func (a *app) inspectCommand() *cobra.Command {
 		Short: "Show a morphology or a mechanism file, and how it was read",
 		Long: `Show a morphology's area, input impedance and sections, how its soma was read,
 and every repair. FILE is SWC, Neurolucida ASC, or the JSON that import writes.
-With --scenario it may be left out, and the scenario's cell is shown.
+With --scenario it may be left out, and the scenario's cell is shown, or a
+network's populations and projections.
 
 For a .mod file, list its parameters, ions and states. If the engine cannot run
 it, name the line and the construct, and exit with 2.`,
@@ -54,7 +56,13 @@ it, name the line and the construct, and exit with 2.`,
 			if isMechanismFile(args) {
 				return a.inspectMechanism(args[0], &f)
 			}
+			if len(args) == 1 && f.scenario == "" && isYAML(args[0]) {
+				f.scenario, args = args[0], nil
+			}
 			name, cell, sites, err := f.read(cmd.Context(), args, a.progress)
+			if errors.Is(err, scenarios.ErrNetwork) && len(args) == 0 {
+				return a.inspectNetwork(cmd.Context(), &f)
+			}
 			if err != nil {
 				return err
 			}
@@ -81,6 +89,26 @@ it, name the line and the construct, and exit with 2.`,
 	f.gates.add(cmd.Flags())
 	addRepairs(cmd, &f.repairs)
 	return cmd
+}
+
+func isYAML(path string) bool {
+	return strings.EqualFold(filepath.Ext(path), ".yaml") || strings.EqualFold(filepath.Ext(path), ".yml")
+}
+
+func (a *app) inspectNetwork(ctx context.Context, f *inspectFlags) error {
+	if f.json || f.draw != "" {
+		return fault.At(f.scenario, 0, "this is a network, and --json and --draw are for single cells").Advise("inspect one of its cells' files")
+	}
+	_, s, err := scenarios.LoadAny(ctx, f.scenario)
+	if err != nil {
+		return err
+	}
+	load.WarnOfNetworkNotes(s, a.progress)
+	n, err := load.Network(s, f.condition, a.progress)
+	if err != nil {
+		return err
+	}
+	return inspect.WriteNetwork(a.stdout, s.Name, n)
 }
 
 // read returns the cell with its name, and the condition whose sites lie on it, if any.

@@ -40,7 +40,7 @@ func (a *app) runNetwork(cmd *cobra.Command, s *scenarios.NetworkScenario, which
 		return fault.At(s.Path, 0, "the engine %s runs single cells, and this is a network", engine).Advise("leave out --engine")
 	}
 	if flags.Changed("check") {
-		return fault.At(s.Path, 0, "--check is for single cells: small errors grow in a network, so two runs of it drift apart")
+		return fault.At(s.Path, 0, "--check is for single cells, and this is a network, in which small errors grow until two runs drift apart")
 	}
 	load.WarnOfNetworkNotes(s, a.progress)
 	n, err := load.Network(s, which.condition, a.progress)

@@ -47,9 +47,18 @@ func TestAFailedNetworkLeavesNoSpikeFile(t *testing.T) {
 	}
 }
 
+func TestInspectListsANetworksParts(t *testing.T) {
+	inFolder(t, "n.yaml", chainNetwork)
+	stdout, _ := invoke(t, exitDone, "inspect", "n.yaml")
+	mustContain(t, strings.Join(strings.Fields(stdout), " "), "n: 4 simulated cells, 1 spike sources, 2 synapses, shortest delay 1.25 ms",
+		"ball ball 2 1 sections, 1257 µm², threshold 0 mV", "IntFire1, tau 10 ms, refractory 5 ms", "kick in =chain, a 1")
+	_, stderr := invoke(t, exitBadInput, "init", "n.yaml", "--out", "other.yaml")
+	mustContain(t, stderr, "this is a scenario already")
+}
+
 func TestCommandsForSingleCellsRefuseANetwork(t *testing.T) {
 	inFolder(t, "n.yaml", chainNetwork)
-	for _, line := range []string{"run n.yaml --engine volterra", "run n.yaml --engine neuron", "kernels n.yaml", "bench n.yaml", "export n.yaml --out e"} {
+	for _, line := range []string{"run n.yaml --engine volterra", "run n.yaml --engine neuron", "kernels n.yaml", "bench n.yaml", "export n.yaml --out e", "run n.yaml --check", "inspect n.yaml --json"} {
 		_, stderr := invoke(t, exitBadInput, strings.Fields(line)...)
 		mustContain(t, stderr, "n.yaml: ", "this is a network")
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/greenbridge-sim/greenbridge/greens/morphology"
+	"github.com/greenbridge-sim/greenbridge/internal/fault"
 	"github.com/greenbridge-sim/greenbridge/scenarios"
 )
 
@@ -70,6 +71,10 @@ func (a *app) initCommand() *cobra.Command {
   greenbridge init cell.json                  # for a published cell, from import`,
 		Args: arguments("FILE"),
 		RunE: func(_ *cobra.Command, args []string) error {
+			if isYAML(args[0]) {
+				return fault.At(args[0], 0, "this is a scenario already, and init takes a morphology or a cell file").
+					Advise("for a network to start from, run: greenbridge show direction-network")
+			}
 			if err := out.choose(args[0], ".yaml"); err != nil {
 				return err
 			}
