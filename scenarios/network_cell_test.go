@@ -12,7 +12,7 @@ import (
 func TestACellOfANetworkIsThatOfAScenarioWithTheSameKeys(t *testing.T) {
 	const (
 		synapse = "name: input, mod: Saturating, at: soma, set: {tau: 3}, weight: 2 nS"
-		current = "at: [soma, 'apic[1]'], sine: {amplitude: 1 nA, frequency: 8 Hz}, start: 5 ms"
+		current = "at: [soma, 'apic[0]'], sine: {amplitude: 1 nA, frequency: 8 Hz}, start: 5 ms"
 		probe   = "name: g, at: soma, variable: input.g"
 	)
 	path := savedWithMods(t, onCell, withMods, "temperature: 30 degC", "ions: {ek: -90 mV}", "regions: {soma: {cm: 3 uF/cm2}}",
