@@ -22,18 +22,24 @@ func (n *Network) Label(cell int) string {
 	return fmt.Sprintf("%s[%d]", n.PopulationOf(cell).Name, n.Members[cell].ID)
 }
 
-// Cell returns a cell whose type has a Model as a condition of its own, with its
+// Cell returns a simulated cell as a condition of its own, with its
 // synapses and currents but no presynaptic spikes. Synapse i is connections[i], which
 // [Network.Connections] gives. Probe 0 has the cell's [Network.Label] and finds its
-// spikes, and the network's probes in this cell follow.
+// spikes, and the network's probes in this cell follow. A point cell gives only that
+// first probe, which reads its state, and no model that an engine could run.
 func (n *Network) Cell(cell int, connections []Connection) *Condition {
 	t := n.Members[cell].Type
+	if t.Point != nil {
+		return n.pointCell(cell)
+	}
 	c := *t.alone
 	if recorded := n.recorded[cell]; recorded != nil {
 		c = *recorded
 	}
 	c.Name = n.Label(cell)
+	c.Duration = n.Duration
 	c.Dt = n.Dt
+	c.Sample = n.Sample
 	c.trial = n.trial
 	c.Probes = slices.Clone(c.Probes)
 	c.Probes[0].Name = c.Name

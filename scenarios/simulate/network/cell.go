@@ -25,6 +25,7 @@ type cell struct {
 
 	corners []*scenarios.Corners // the shape of each current, or nil
 	columns []int                // in the trace, of the neuron's probes from 1 on
+	trace   *scenarios.Trace     // nil unless the whole cell is recorded
 }
 
 // workspace is what one thread needs to run cells.
@@ -63,12 +64,18 @@ func (c *cell) start(s *Simulation, from *prepared, row []float64) error {
 func (c *cell) advance(in *interval, w *workspace) error {
 	var err error
 	if c.point != nil {
+		if c.trace != nil {
+			c.tracePoint(in)
+		}
 		c.point.advance(c.inbox, in.end, c.fire)
 	} else {
 		err = c.advanceNeuron(in, w)
 	}
 	for _, time := range c.fired {
 		w.fired = append(w.fired, scenarios.Spike{Time: time, Cell: c.index})
+	}
+	if c.trace != nil {
+		c.trace.Spikes[0] = append(c.trace.Spikes[0], c.fired...)
 	}
 	c.fired = c.fired[:0]
 	c.inbox = c.inbox[:0]
@@ -99,6 +106,9 @@ func (c *cell) advanceNeuron(in *interval, w *workspace) error {
 		if math.IsNaN(last) || math.IsInf(last, 0) {
 			return fault.New("the cell overflowed before %g ms", in.end).Advise("check the sizes of the weights and currents")
 		}
+	}
+	if c.trace != nil {
+		c.traceNeuron(in, w.voltages)
 	}
 	for i, column := range c.columns {
 		for sample := range in.samples {

@@ -21,7 +21,7 @@ import (
 	"github.com/greenbridge-sim/greenbridge/scenarios"
 )
 
-// Options say how a network is prepared and run. None changes a result.
+// Options say how a network is prepared and run. None but Only changes a result.
 type Options struct {
 	Threads int // 0 for all the cores that this process may use
 	// Compiler, if not nil, lets several networks share Green's functions.
@@ -29,6 +29,9 @@ type Options struct {
 	// Progress, if not nil, hears how many of the simulated cells are ready. It may be
 	// called from several threads at once.
 	Progress func(done, total int)
+	// Only, if not nil, has the cells to simulate. The other simulated cells are silent,
+	// unless [Simulation.WithSpikes] gives their spikes.
+	Only []int
 }
 
 // Simulation is a network with the kernels of its cells and the routes of its spikes.
@@ -39,6 +42,10 @@ type Simulation struct {
 	clock   clock
 	cells   []prepared // the simulated ones, by type
 	routes  routes
+
+	given  []scenarios.Event        // if not nil, these spikes stand for the sources'
+	isOpen bool                     // the cells' own spikes are not sent
+	traces map[int]*scenarios.Trace // of the members that a run records whole
 }
 
 // prepared is a simulated cell before it runs.
@@ -77,6 +84,9 @@ func Prepare(ctx context.Context, n *scenarios.Network, o Options) (*Simulation,
 		return nil, fault.New("the number of threads must not be negative")
 	}
 	s := &Simulation{network: n, threads: cmp.Or(o.Threads, runtime.GOMAXPROCS(0)), clock: newClock(n), cells: simulatedCells(n)}
+	if o.Only != nil {
+		s.cells = slices.DeleteFunc(s.cells, func(p prepared) bool { return !slices.Contains(o.Only, p.index) })
+	}
 	compiler := cmp.Or(o.Compiler, &greens.Compiler{})
 	inputs := make([][]input, len(s.cells))
 	connections := make([][]scenarios.Connection, min(s.threads, len(s.cells))) // room for each thread

@@ -42,7 +42,7 @@ type run struct {
 	Sinks
 	cells      []cell
 	workspaces []workspace
-	sources    *scenarios.Stream
+	sources    spikeStream
 	drawn      []scenarios.Event
 	spikes     []scenarios.Spike // of the last interval
 	interval   interval
@@ -57,7 +57,7 @@ type run struct {
 // spikes on their way would fill the memory.
 func (s *Simulation) Run(ctx context.Context, sinks Sinks) error {
 	r := &run{
-		Simulation: s, Sinks: sinks, sources: s.network.SourceSpikes(), fired: make([]int, len(s.network.Members)),
+		Simulation: s, Sinks: sinks, sources: s.knownSpikes(), fired: make([]int, len(s.network.Members)),
 		cells: make([]cell, len(s.cells)), workspaces: make([]workspace, min(s.threads, len(s.cells))),
 		traffic: newTraffic(min(s.routes.longestDelay, s.network.Duration) + s.Interval()),
 	}
@@ -85,7 +85,10 @@ func (r *run) start(ctx context.Context) error {
 		}
 		from := &r.Simulation.cells[i]
 		r.cells[i] = cell{index: from.index, columns: columns[from.index]}
-		return r.blame(i, r.cells[i].start(r.Simulation, from, r.interval.rows))
+		if err := r.cells[i].start(r.Simulation, from, r.interval.rows); err != nil {
+			return r.blame(i, err)
+		}
+		return r.blame(i, r.cells[i].startTrace(n, r.traces[from.index]))
 	})
 	if err != nil {
 		return err
@@ -124,8 +127,10 @@ func (r *run) advance(ctx context.Context) error {
 		r.spikes = append(r.spikes, w.fired...)
 		w.fired = w.fired[:0]
 	}
-	if err := r.send(r.spikes[ofSources:]); err != nil {
-		return err
+	if !r.isOpen {
+		if err := r.send(r.spikes[ofSources:]); err != nil {
+			return err
+		}
 	}
 	r.traffic.pass(in.end)
 	return r.give()
