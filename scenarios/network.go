@@ -7,6 +7,7 @@ import (
 
 	"github.com/greenbridge-sim/greenbridge/greens/model"
 	"github.com/greenbridge-sim/greenbridge/greens/morphology"
+	"github.com/greenbridge-sim/greenbridge/internal/units"
 )
 
 // ErrNetwork is wrapped by the error for a network where a single cell is needed.
@@ -155,6 +156,18 @@ func (n *Network) WithTrial(trial int) *Network {
 	other := *n
 	other.trial = trial
 	return &other
+}
+
+// SourceRates returns each member's mean rate in Hz over the run, which for a Poisson
+// source is the expected one. That of a simulated cell is 0.
+func (n *Network) SourceRates() []float64 {
+	rates := make([]float64, len(n.Members))
+	for _, t := range n.sources {
+		for k := range t.count {
+			rates[t.first+k] = units.MillisecondsPerSecond * t.events(n.Duration) / float64(t.count) / n.Duration
+		}
+	}
+	return rates
 }
 
 // SourceSpikes returns the spikes of the spike sources, as events whose Synapse is the

@@ -88,6 +88,7 @@ func Prepare(ctx context.Context, n *scenarios.Network, o Options) (*Simulation,
 		s.cells = slices.DeleteFunc(s.cells, func(p prepared) bool { return !slices.Contains(o.Only, p.index) })
 	}
 	compiler := cmp.Or(o.Compiler, &greens.Compiler{})
+	rates := inputRates(n)
 	inputs := make([][]input, len(s.cells))
 	connections := make([][]scenarios.Connection, min(s.threads, len(s.cells))) // room for each thread
 	progress := newCounter(len(s.cells), o.Progress)
@@ -97,7 +98,7 @@ func Prepare(ctx context.Context, n *scenarios.Network, o Options) (*Simulation,
 		}
 		cell := &s.cells[i]
 		connections[thread] = n.Connections(cell.index, connections[thread][:0])
-		if err := s.prepare(ctx, compiler, cell, connections[thread]); err != nil {
+		if err := s.prepare(ctx, compiler, cell, connections[thread], rates); err != nil {
 			return fmt.Errorf("%s: %w", n.Label(cell.index), err)
 		}
 		inputs[i] = inputsOf(connections[thread])
@@ -134,10 +135,10 @@ func simulatedCells(n *scenarios.Network) []prepared {
 
 // prepare makes a cell with the given synapses. For a point cell it sorts them by
 // source, which is the order in which that takes events of one time.
-func (s *Simulation) prepare(ctx context.Context, compiler *greens.Compiler, cell *prepared, connections []scenarios.Connection) (err error) {
+func (s *Simulation) prepare(ctx context.Context, compiler *greens.Compiler, cell *prepared, connections []scenarios.Connection, rates map[*scenarios.CellType]float64) (err error) {
 	n := s.network
-	if n.Members[cell.index].Type.Point == nil {
-		o := greens.Options{Dt: s.clock.step, Accuracy: n.Accuracy, Grouping: n.Grouping}
+	if t := n.Members[cell.index].Type; t.Point == nil {
+		o := greens.Options{Dt: s.clock.step, Accuracy: n.Accuracy, Grouping: n.Grouping, InputRate: rates[t]}
 		cell.compiled, err = compiler.CompileContext(ctx, n.Cell(cell.index, connections).Model, o)
 		return err
 	}

@@ -223,6 +223,21 @@ func TestACellAloneRepeatsWhatItDidInTheNetwork(t *testing.T) {
 	}
 }
 
+func TestTheEngineIsToldTheRateOfEachTypesInput(t *testing.T) {
+	const synapse = "at: soma, type: exp, tau: 1 ms, weight: 1 nS, reversal: 0 mV, delay: 1 ms"
+	n := load(t, `
+populations:
+  - {name: a, count: 20, `+ball+`}
+  - {name: fast, count: 5, spikes: {poisson: 200 Hz, stop: 50 ms}}
+  - {name: listed, count: 2, spikes: [1 ms, 2 ms, 3 ms, 900 ms]}
+projections:
+  - {from: fast, to: a, in_degree: 2, `+synapse+`}
+  - {from: listed, to: a, in_degree: 1, `+synapse+`}
+  - {from: a, to: a, in_degree: 1, `+synapse+`}
+run: {duration: 100 ms, dt: 0.1 ms}`)
+	expectNear(t, "rate", []float64{(2*100 + 30 + 10) / 4.0}, []float64{inputRates(n)[n.Types[0]]}, 1e-9)
+}
+
 const excitable = `
 populations: [{name: in, count: 1, spikes: [1 ms]}, {name: p, count: 100, intfire1: {refractory: %s}}]
 projections: [{from: in, to: p, in_degree: 1, weight: 2}, {from: p, to: p, in_degree: 30, weight: 2, delay: 1 ms}]
