@@ -41,6 +41,9 @@ func TestSweepVariesAccuracy(t *testing.T) {
 	invoke(t, 0, "sweep", "asking.yaml", "--vary", "run.accuracy=1%,0.1%", "--out", "varied")
 	mustContain(t, contentOf(t, "varied/summary.csv"), "run.accuracy", "\n0.1,%,")
 
+	_, stderr := invoke(t, 0, "sweep", "asking.yaml", "--vary", "run.dt=0.1ms,0.05ms", "--out", "idle")
+	mustContain(t, stderr, "run.dt has no effect")
+
 	// A folder of the first release knows --dt as this setting alone.
 	invoke(t, 0, "sweep", "fixed.yaml", "--set", "run.dt=0.05ms", "--out", "fixed")
 	invoke(t, 0, "sweep", "fixed.yaml", "--dt", "0.05ms", "--out", "fixed")

@@ -94,7 +94,7 @@ func withoutIdleFixedStep(ctx context.Context, document *scenarios.Document, set
 	if last < 0 || settings[last] != load.FixedStep {
 		return settings
 	}
-	if s, err := document.Resolve(ctx, settings[:last]...); err != nil || load.HasAccuracy(s) {
+	if s, err := resolveWith(ctx, document, settings[:last]); err != nil || s.hasAccuracy() {
 		return settings
 	}
 	return settings[:last]

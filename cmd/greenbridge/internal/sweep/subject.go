@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"context"
+	"slices"
 
 	"github.com/greenbridge-sim/greenbridge/cmd/greenbridge/internal/load"
 	"github.com/greenbridge-sim/greenbridge/cmd/greenbridge/internal/progress"
@@ -28,6 +29,13 @@ func resolveWith(ctx context.Context, d *scenarios.Document, settings []scenario
 		r.cell, err = d.Resolve(ctx, settings...)
 	}
 	return r, err
+}
+
+func (r resolved) hasAccuracy() bool {
+	if r.network != nil {
+		return slices.ContainsFunc(r.network.Conditions, func(n *scenarios.Network) bool { return n.Accuracy > 0 })
+	}
+	return load.HasAccuracy(r.cell)
 }
 
 // introduce passes on the scenario's notes, and returns its name and those of its conditions.

@@ -39,6 +39,9 @@ func (p *Plan) survey(ctx context.Context, reporter progress.Reporter) ([]effect
 	if p.name, all = base.introduce(reporter); len(p.Conditions) == 0 {
 		p.Conditions = all
 	}
+	if base.hasAccuracy() && slices.ContainsFunc(p.Axes, func(a scenarios.Axis) bool { return a.Key == "run.dt" }) {
+		reporter.Warn("run.dt has no effect beside run.accuracy; --set run.accuracy=none gives fixed steps")
+	}
 	conditions, err := p.choose(base)
 	if err != nil {
 		return nil, err
