@@ -99,7 +99,20 @@ func (a *accuracyCheck) judge(ctx context.Context, s *simulator, trace *scenario
 	if err != nil {
 		return "", err
 	}
-	return a.Refusal(bounded), nil
+	if refusal = a.Refusal(bounded); refusal != "" && bounded.ReferenceSpikes > 0 && a.onlyDrifts(s.condition, got, want) {
+		return "", nil
+	}
+	return refusal, nil
+}
+
+// onlyDrifts reports whether a trace that fires meets the bound as it would an accuracy: with
+// its spikes within that share of their times, and its RMS error after allowing for them.
+// NEURON's fixed step needs that for a cell that fires fast.
+func (a *accuracyCheck) onlyDrifts(c *scenarios.Condition, got, want *scenarios.Trace) bool {
+	start := asking(c, a.Bound).WithPromisedTolerances(a.Bound)
+	start.Duration = float64(len(got.Voltages[0])-1) * got.Sample
+	noRerun := func(*scenarios.Condition) (*scenarios.Trace, error) { return nil, errors.ErrUnsupported }
+	return compare.JudgeToMarginalSpike(got, want, start, noRerun)[0].Outcome == compare.Pass
 }
 
 // holdToAccuracy judges got, the start of a whole trace, as the gate would.

@@ -282,3 +282,27 @@ func TestATimeCountsOnlyIfItMeetsTheAccuracy(t *testing.T) {
 		}
 	}
 }
+
+func TestATrainThatOnlyDriftsIsTimed(t *testing.T) {
+	// A sawtooth that fires ten times in 100 ms, on a clock that may be slow.
+	train := func(slow, height float64) *scenarios.Trace {
+		v := make([]float64, 1001)
+		for i := range v {
+			phase := math.Mod(0.1*float64(i)/slow+5, 10)
+			v[i] = -60 + height*(4*phase+80*math.Exp(-math.Pow(min(phase, 10-phase)/0.3, 2)))
+		}
+		probes := []scenarios.Probe{{Name: probeName, Threshold: -10}}
+		return compare.SpikesFromSamples(&scenarios.Trace{Sample: 0.1, Probes: []string{probeName}, Voltages: [][]float64{v}}, probes)
+	}
+	s := newSimulator("NEURON 9", workloadOf(t, small(t, "input-order-hh", NoPeers), 1))
+	against := &accuracyCheck{trace: train(1, 1), Check: compare.Check{Duration: 100, Bound: errorBound}}
+	for _, tt := range []struct {
+		slow, height float64
+		counts       bool
+	}{{1.04, 1, true}, {1.07, 1, false}, {1.04, 1.5, false}} {
+		refusal, err := against.judge(t.Context(), s, train(tt.slow, tt.height))
+		if err != nil || against.Refusal(s.Errors) == "" || (refusal == "") != tt.counts {
+			t.Errorf("%+v: %v, %q, with the errors %+v", tt, err, refusal, s.Errors)
+		}
+	}
+}
