@@ -89,14 +89,15 @@ func (o *oneRun) describe(name string, c *scenarios.Condition, engine simulate.E
 	return fmt.Sprintf("%s (%s)", strings.Join(words, ", "), how)
 }
 
+type runFlags struct {
+	which         oneRun
+	engine        simulate.Engine
+	files         runFiles
+	timing, check bool
+}
+
 func (a *app) runCommand() *cobra.Command {
-	var (
-		which  oneRun
-		engine = simulate.Greens
-		files  runFiles
-		timing bool
-		check  bool
-	)
+	f := runFlags{engine: simulate.Greens}
 	cmd := &cobra.Command{
 		Use:   "run SCENARIO",
 		Short: "Run a scenario and print its traces as CSV",
@@ -110,61 +111,65 @@ A network runs on all cores, and its plot is a raster with rates.`,
   greenbridge run cell.yaml --set membrane.gm=0.05mS/cm2 --dt 0.025ms --out trace.csv`,
 		Args: arguments("SCENARIO"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if timing && engine == neuronEngine {
+			if f.timing && f.engine == neuronEngine {
 				return fault.New("--timing times our engines only").Advise("use greenbridge bench to time NEURON")
 			}
-			if check && engine == neuronEngine {
+			if f.check && f.engine == neuronEngine {
 				return fault.New("--check is for our engines only").Advise("leave it out: NEURON's run prints its own estimate")
 			}
-			if err := files.check(a.stdout.w); err != nil {
+			if err := f.files.check(a.stdout.w); err != nil {
 				return err
 			}
 			ctx, start := cmd.Context(), time.Now()
-			s, c, network, err := which.loadAny(ctx, args[0], a.progress)
+			s, c, network, err := f.which.loadAny(ctx, args[0], a.progress)
 			if network != nil {
-				return a.runNetwork(cmd, network, &which, &files, start)
+				return a.runNetwork(cmd, network, &f.which, &f.files, start)
 			}
 			if err != nil {
 				return err
 			}
-			reading := time.Since(start)
-			var kept *scenarios.Trace
-			if check {
-				if kept, err = run.TraceToCheck(c); err != nil {
-					return err
-				}
-			}
-			err = files.write(a, func(to run.Outputs) error {
-				to.Kept = kept
-				to.Title = which.describe(s.Name, c, engine)
-				for _, setting := range which.set {
-					to.Notes = append(to.Notes, "--set "+setting)
-				}
-				if engine == neuronEngine {
-					return run.Neuron(ctx, to, c, a.progress)
-				}
-				t, err := run.Ours(ctx, to, c, engine, a.progress)
-				if err == nil && timing {
-					a.showTiming(reading, t, c, engine)
-				}
-				return err
-			})
-			if err == nil && check {
-				err = run.Check(ctx, a.progress, c, engine, kept, a.progress)
-			}
-			if err == nil && files.printsTrace() && a.stdout.isTerminal() {
-				a.progress.Stage("--out FILE saves these traces, and --plot FILE.png draws them")
-			}
-			return err
+			return a.runCell(ctx, s.Name, c, &f, time.Since(start))
 		},
 	}
-	which.add(cmd)
+	f.which.add(cmd)
 	addThreads(cmd)
-	addChoice(cmd, &engine, "engine", "what runs the scenario", simulate.Greens, simulate.Volterra, neuronEngine)
-	files.add(cmd.Flags())
-	cmd.Flags().BoolVar(&check, "check", false, "repeat the run more finely, and print each probe's estimated error to standard error")
-	cmd.Flags().BoolVar(&timing, "timing", false, "print the times of reading, set-up, stepping and writing to standard error")
+	addChoice(cmd, &f.engine, "engine", "what runs the scenario", simulate.Greens, simulate.Volterra, neuronEngine)
+	f.files.add(cmd.Flags())
+	cmd.Flags().BoolVar(&f.check, "check", false, "repeat the run more finely, and print each probe's estimated error to standard error")
+	cmd.Flags().BoolVar(&f.timing, "timing", false, "print the times of reading, set-up, stepping and writing to standard error")
 	return cmd
+}
+
+// runCell runs a condition of the named scenario, which took some time to read.
+func (a *app) runCell(ctx context.Context, name string, c *scenarios.Condition, f *runFlags, reading time.Duration) (err error) {
+	var kept *scenarios.Trace
+	if f.check {
+		if kept, err = run.TraceToCheck(c); err != nil {
+			return err
+		}
+	}
+	err = f.files.write(a, func(to run.Outputs) error {
+		to.Kept = kept
+		to.Title = f.which.describe(name, c, f.engine)
+		for _, setting := range f.which.set {
+			to.Notes = append(to.Notes, "--set "+setting)
+		}
+		if f.engine == neuronEngine {
+			return run.Neuron(ctx, to, c, a.progress)
+		}
+		t, err := run.Ours(ctx, to, c, f.engine, a.progress)
+		if err == nil && f.timing {
+			a.showTiming(reading, t, c, f.engine)
+		}
+		return err
+	})
+	if err == nil && f.check {
+		err = run.Check(ctx, a.progress, c, f.engine, kept, a.progress)
+	}
+	if err == nil && f.files.printsTrace() && a.stdout.isTerminal() {
+		a.progress.Stage("--out FILE saves these traces, and --plot FILE.png draws them")
+	}
+	return err
 }
 
 func (a *app) showTiming(reading time.Duration, t run.Timing, c *scenarios.Condition, engine simulate.Engine) {
