@@ -1,6 +1,7 @@
 GO ?= go
 PYTHON ?= python3
 TESTFLAGS ?=
+PYTESTFLAGS ?=
 REPORTFLAGS ?=
 DISTFLAGS ?=
 BINARY := bin/greenbridge$(shell $(GO) env GOEXE)
@@ -8,8 +9,10 @@ TOOLS ?= .tools
 
 GOLANGCI_LINT := v2.15.0
 LINTER := $(abspath $(TOOLS))/golangci-lint-$(GOLANGCI_LINT)/golangci-lint
+PYTHON_TOOLS := $(abspath $(TOOLS))/python-tests
+PACKAGER := $(abspath $(TOOLS))/packager
 
-.PHONY: report test build neuron lint linters dist generate test-slurm clean
+.PHONY: report test test-python bench-python build neuron lint linters dist generate test-slurm clean
 
 # The paper's figures and claims, in report/index.html.
 report: neuron
@@ -18,6 +21,22 @@ report: neuron
 # Packages start in the order given, so the slowest come first and no core idles at the end.
 test: neuron
 	$(GO) test $(TESTFLAGS) ./reference ./cmd/greenbridge ./compare ./...
+	@if $(MAKE) --no-print-directory $(PYTHON_TOOLS)/installed; then $(MAKE) --no-print-directory test-python; else \
+		echo "The Python package is not tested: what its tests need could not be installed." >&2; test -z "$$GREENBRIDGE_REQUIRE"; fi
+
+test-python: build $(PYTHON_TOOLS)/installed
+	$(PYTHON_TOOLS)/bin/python -m pytest -q -rs $(PYTESTFLAGS)
+
+# What a call from Python costs; see docs/python.md.
+bench-python: build $(PYTHON_TOOLS)/installed
+	PYTHONPATH=python $(PYTHON_TOOLS)/bin/python python/benchmark.py
+
+# NEURON has no wheel for some systems. The tests that need it then skip.
+$(PYTHON_TOOLS)/installed: python/test-requirements.txt
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet --disable-pip-version-check -r $<
+	-$(@D)/bin/pip install --quiet --disable-pip-version-check --only-binary :all: neuron
+	touch $@
 
 # Starts a real single-node Slurm on loopback; see docs/sweeps.md.
 test-slurm:
@@ -38,9 +57,9 @@ lint: linters
 	cd internal/simd/asm && $(LINTER) run ./...
 	$(TOOLS)/python/bin/ruff check .
 	$(TOOLS)/python/bin/ruff format --check .
-	$(TOOLS)/python/bin/mypy
+	$(TOOLS)/python/bin/mypy --python-executable $(PYTHON_TOOLS)/bin/python
 
-linters: $(LINTER) $(TOOLS)/python/installed
+linters: $(LINTER) $(TOOLS)/python/installed $(PYTHON_TOOLS)/installed
 
 $(LINTER):
 	GOBIN=$(@D) $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT)
@@ -50,9 +69,14 @@ $(TOOLS)/python/installed: scripts/lint-requirements.txt
 	$(@D)/bin/pip install --quiet -r $<
 	touch $@
 
-# Archives and checksums for every platform, in dist/.
-dist:
-	$(GO) run ./internal/dist $(DISTFLAGS)
+# Archives, wheels and checksums for every platform, in dist/.
+dist: $(PACKAGER)/installed
+	$(GO) run ./internal/dist -python $(PACKAGER)/bin/python $(DISTFLAGS)
+
+$(PACKAGER)/installed:
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet --disable-pip-version-check 'hatchling>=1.27'
+	touch $@
 
 # The assembly routines. NEURON's recordings have their own: go generate ./reference
 generate:

@@ -1,5 +1,5 @@
 // Command dist builds greenbridge for every platform, and packs each build with
-// its documentation and licences. Run it from the repository's root.
+// its documentation and licences, and as a Python wheel. Run it from the repository's root.
 package main
 
 import (
@@ -15,6 +15,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -28,13 +29,21 @@ func main() {
 	out := flag.String("out", "dist", "the folder for the archives")
 	version := flag.String("version", "", "the release; by default, what git describes")
 	platforms := flag.String("platforms", "linux/amd64,linux/arm64,darwin/amd64,darwin/arm64,windows/amd64,windows/arm64", "what to build for")
+	python := flag.String("python", "", "a Python that has hatchling, for the wheels and the source archive; by default there are none")
+	stage := flag.String("stage", "", "only build for this machine, unpacked into this folder, as pip does")
 	flag.Parse()
-	if err := release(*out, *version, strings.Split(*platforms, ",")); err != nil {
+	var err error
+	if *stage != "" {
+		err = build(*stage, *version, runtime.GOOS, runtime.GOARCH)
+	} else {
+		err = release(*out, *version, *python, strings.Split(*platforms, ","))
+	}
+	if err != nil {
 		log.Fatal("dist: ", err)
 	}
 }
 
-func release(out, version string, platforms []string) error {
+func release(out, version, python string, platforms []string) error {
 	if version == "" {
 		described, err := run(nil, "git", "describe", "--tags", "--always", "--dirty")
 		if err != nil {
@@ -42,13 +51,23 @@ func release(out, version string, platforms []string) error {
 		}
 		version = described
 	}
-	var sums strings.Builder
+	var paths []string
 	for _, platform := range platforms {
-		system, processor, _ := strings.Cut(platform, "/")
-		path, err := archive(out, version, system, processor)
+		packed, err := pack(out, version, python, platform)
 		if err != nil {
 			return err
 		}
+		paths = append(paths, packed...)
+	}
+	if python != "" {
+		source, err := hatch(python, "sdist", out, nil)
+		if err != nil {
+			return err
+		}
+		paths = append(paths, source)
+	}
+	var sums strings.Builder
+	for _, path := range paths {
 		content, err := os.ReadFile(path)
 		if err != nil {
 			return err
@@ -59,31 +78,52 @@ func release(out, version string, platforms []string) error {
 	return atomicfile.WriteBytes(filepath.Join(out, "SHA256SUMS"), []byte(sums.String()))
 }
 
-// archive builds and packs one platform's release, and returns its path.
-func archive(out, version, system, processor string) (path string, err error) {
+// pack builds one platform's release, and returns the paths of its archive and its wheel.
+func pack(out, version, python, platform string) (paths []string, err error) {
+	system, processor, _ := strings.Cut(platform, "/")
 	name := fmt.Sprintf("greenbridge-%s-%s-%s", version, system, processor)
-	binary, extension, pack := "greenbridge", ".tar.gz", packTar
+	extension, write := ".tar.gz", packTar
 	if system == "windows" {
-		binary = "greenbridge.exe"
 		extension = ".zip"
-		pack = packZip
+		write = packZip
 	}
 	stage, err := os.MkdirTemp("", "greenbridge-dist")
 	if err != nil {
-		return "", err
+		return nil, err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(stage)) }()
 
-	folder, env := filepath.Join(stage, name), []string{"CGO_ENABLED=0", "GOOS=" + system, "GOARCH=" + processor}
+	folder := filepath.Join(stage, name)
+	if err := build(folder, version, system, processor); err != nil {
+		return nil, err
+	}
+	archive := filepath.Join(out, name+extension)
+	if err := atomicfile.Write(archive, func(w io.Writer) error { return write(w, stage) }); err != nil || python == "" {
+		return []string{archive}, err
+	}
+	// python/hatch_build.py reads these.
+	wheel, err := hatch(python, "wheel", out, []string{"GREENBRIDGE_WHEEL_FROM=" + folder, "GREENBRIDGE_WHEEL_FOR=" + platform})
+	return []string{archive, wheel}, err
+}
+
+// build puts one platform's binary into a folder, with its documents.
+func build(folder, version, system, processor string) error {
+	binary := "greenbridge"
+	if system == "windows" {
+		binary += ".exe"
+	}
+	env := []string{"CGO_ENABLED=0", "GOOS=" + system, "GOARCH=" + processor}
 	if _, err := run(env, "go", "build", "-trimpath", "-o", filepath.Join(folder, binary),
 		"-ldflags", "-s -w -X github.com/greenbridge-sim/greenbridge/cmd/greenbridge/internal/version.release="+version, command); err != nil {
-		return "", err
+		return err
 	}
-	if err := addDocuments(folder, env); err != nil {
-		return "", err
-	}
-	path = filepath.Join(out, name+extension)
-	return path, atomicfile.Write(path, func(w io.Writer) error { return pack(w, stage) })
+	return addDocuments(folder, env)
+}
+
+// hatch builds a wheel or a source archive of the Python package, and returns its path.
+func hatch(python, target, out string, env []string) (string, error) {
+	path, err := run(env, python, "-m", "hatchling", "build", "--target", target, "--directory", out)
+	return filepath.Join(out, filepath.Base(path)), err
 }
 
 // addDocuments copies the manual, and the licences of all that is in the binary.

@@ -27,6 +27,7 @@ class Result:
         spikes: The spike times of each voltage probe, in ms.
         units: The unit of each probe, such as "mV" or "nA".
         timing: The wall times of "setup" and "stepping" in ms, for our own engines.
+        check: A line on each probe's estimated error, if the run was asked to check itself.
     """
 
     __module__ = "greenbridge"
@@ -38,6 +39,7 @@ class Result:
         self.condition: str = answer["condition"]
         self.sample: float = answer["sample_ms"]
         self.timing: dict[str, float] = answer.get("timing_ms", {})
+        self.check: str = answer.get("check", "").rstrip()
         self.units: dict[str, str] = {name: probe["unit"] for name, probe in self._probes.items()}
         self.spikes: dict[str, Floats] = {
             name: probe["spikes"] for name, probe in self._probes.items() if "spikes" in probe
@@ -143,6 +145,7 @@ class Result:
             described.append(f"\n  {name}: {low:.5g} to {high:.5g} {self.units[name]}{count}")
         if more := len(self._probes) - len(described):
             described.append(f"\n  and {more:,} more probes")
+        described += (f"\n  {line}" for line in self.check.splitlines()[: _display.MOST_ROWS])
         return f"<Result of {self._summary()}{''.join(described)}>"
 
     def _repr_html_(self) -> str:

@@ -19,6 +19,7 @@ def run(
     condition: str | None = None,
     trial: int = 0,
     engine: Literal["greens", "volterra", "neuron"] = "greens",
+    check: bool = False,
     progress: Progress = None,
 ) -> Result:
     """Run a scenario, and return its traces and spikes.
@@ -29,10 +30,13 @@ def run(
         condition: The name of a condition; by default the first.
         trial: Draws the Poisson trains and noise of a sweep's trial; 0 is as written.
         engine: "neuron" is converged NEURON, and "volterra" the paper's convolution.
+        check: Repeats the run more finely, and gives each probe's error as `result.check`.
         progress: True, False, or a function of (stage, done, total).
     """
     request = arguments(scenario, set)
-    request.update(condition=condition, trial=whole("trial", trial), engine=engine)
+    request.update(
+        condition=condition, trial=whole("trial", trial), engine=engine, check=bool(check)
+    )
     return Result(_client.call("run", request, progress))
 
 

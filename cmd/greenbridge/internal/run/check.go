@@ -39,7 +39,7 @@ func TraceToCheck(c *scenarios.Condition) (*scenarios.Trace, error) {
 		return nil, fault.New("--check keeps every sample, and %.3g are more than the limit of %.0e", values, mostCheckedValues).
 			Advise("check a shorter run, or raise run.sample")
 	}
-	return emptyTrace(c), nil
+	return EmptyTrace(c), nil
 }
 
 // Check repeats c more finely in the greens engine, and writes to w how far each probe of
@@ -139,12 +139,12 @@ func finerTrace(ctx context.Context, c *scenarios.Condition, p progress.Reporter
 		return nil, err
 	}
 	simulation = simulation.WithWarnings(func(warning string) { p.Warn("in the finer run: %s", warning) })
-	trace := emptyTrace(c)
+	trace := EmptyTrace(c)
 	every, sample := int(math.Round(c.Sample/fine.Sample)), 0
 	trace.Spikes, err = simulation.Run(ctx, func(rows []float64) error {
 		for row := range slices.Chunk(rows, len(c.Probes)) {
 			if sample%every == 0 {
-				appendRows(trace, row)
+				AppendRows(trace, row)
 			}
 			sample++
 		}
@@ -153,8 +153,8 @@ func finerTrace(ctx context.Context, c *scenarios.Condition, p progress.Reporter
 	return trace, err
 }
 
-// emptyTrace has room for the samples of c.
-func emptyTrace(c *scenarios.Condition) *scenarios.Trace {
+// EmptyTrace has room for the samples of c.
+func EmptyTrace(c *scenarios.Condition) *scenarios.Trace {
 	trace := &scenarios.Trace{Sample: c.Sample}
 	for _, probe := range c.Probes {
 		trace.Probes = append(trace.Probes, probe.Name)
@@ -163,11 +163,13 @@ func emptyTrace(c *scenarios.Condition) *scenarios.Trace {
 	return trace
 }
 
-// appendRows takes whole rows, laid out as [sample][probe].
-func appendRows(trace *scenarios.Trace, rows []float64) {
-	for i, value := range rows {
-		probe := i % len(trace.Probes)
-		trace.Voltages[probe] = append(trace.Voltages[probe], value)
+// AppendRows takes whole rows, laid out as [sample][probe].
+func AppendRows(trace *scenarios.Trace, rows []float64) {
+	for probe, values := range trace.Voltages {
+		for i := probe; i < len(rows); i += len(trace.Probes) {
+			values = append(values, rows[i])
+		}
+		trace.Voltages[probe] = values
 	}
 }
 

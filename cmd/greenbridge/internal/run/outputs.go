@@ -74,7 +74,7 @@ func (r *recorder) add(rows []float64) error {
 		}
 	}
 	if r.Kept != nil {
-		appendRows(r.Kept, rows)
+		AppendRows(r.Kept, rows)
 	}
 	r.samples += count
 	return r.table.Write(rows)

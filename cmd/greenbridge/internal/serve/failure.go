@@ -64,7 +64,7 @@ func (c *call) describe(err error) *failure {
 }
 
 // flags matches the commands' flags that Python has as keyword arguments.
-var flags = regexp.MustCompile(`(^|\s)--(condition|trials|vary|set|sites|frequencies|times|mechanisms|soma-as|soma|template|` +
+var flags = regexp.MustCompile(`(^|\s)--(check|condition|trials|vary|set|sites|frequencies|times|mechanisms|soma-as|soma|template|` +
 	`scale|min-radius|drop-detached|cell|out|verify|threads|traces|morphology)\b`)
 
 // forPython rewrites a message of the commands for a caller in Python.

@@ -4,8 +4,10 @@ import (
 	"context"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
+	"github.com/greenbridge-sim/greenbridge/cmd/greenbridge/internal/run"
 	"github.com/greenbridge-sim/greenbridge/internal/fault"
 	"github.com/greenbridge-sim/greenbridge/internal/units"
 	"github.com/greenbridge-sim/greenbridge/reference"
@@ -23,6 +25,7 @@ type runArguments struct {
 	conditionArguments
 	Trial  uint32
 	Engine simulate.Engine
+	Check  bool
 }
 
 // timing splits the wall time of a run, in ms.
@@ -37,6 +40,9 @@ func millisecondsSince(start time.Time) float64 {
 
 // run answers with one condition's trace.
 func (c *call) run(ctx context.Context, a *runArguments) (object, error) {
+	if a.Check && a.Engine == neuronEngine {
+		return nil, fault.New("check is for our engines only")
+	}
 	s, condition, err := c.condition(ctx, &a.conditionArguments)
 	if err != nil {
 		return nil, err
@@ -61,7 +67,14 @@ func (c *call) run(ctx context.Context, a *runArguments) (object, error) {
 	if err != nil {
 		return nil, err
 	}
+	var estimates strings.Builder
+	if a.Check {
+		if err := run.Check(ctx, &estimates, condition, a.Engine, trace, c); err != nil {
+			return nil, err
+		}
+	}
 	answer := c.trace(s, condition, trace)
+	answer["check"] = estimates.String()
 	if a.Engine != neuronEngine {
 		answer["timing_ms"] = times
 	}
@@ -85,21 +98,11 @@ func (c *call) runOurs(ctx context.Context, condition *scenarios.Condition, engi
 
 	c.Stage("running")
 	start = time.Now()
-	samples, probes := condition.Samples(), len(condition.Probes)
-	trace := &scenarios.Trace{Sample: condition.Sample}
-	for _, probe := range condition.Probes {
-		trace.Probes = append(trace.Probes, probe.Name)
-		trace.Voltages = append(trace.Voltages, make([]float64, 0, samples))
-	}
+	trace := run.EmptyTrace(condition)
 	sim = sim.WithWarnings(func(warning string) { c.Warn("%s", warning) })
 	trace.Spikes, err = sim.Run(ctx, func(rows []float64) error {
-		for p, values := range trace.Voltages {
-			for i := p; i < len(rows); i += probes {
-				values = append(values, rows[i])
-			}
-			trace.Voltages[p] = values
-		}
-		c.Count(len(trace.Voltages[0]), samples)
+		run.AppendRows(trace, rows)
+		c.Count(len(trace.Voltages[0]), condition.Samples())
 		return nil
 	})
 	times.Stepping = millisecondsSince(start)

@@ -3,6 +3,7 @@ package serve
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"os"
 
 	"github.com/greenbridge-sim/greenbridge/cmd/greenbridge/internal/load"
@@ -68,10 +69,18 @@ func (c *call) edit(_ context.Context, a *scenarioArguments) (object, error) {
 // validate answers with the scenario's file, which a built-in one lacks.
 func (c *call) validate(ctx context.Context, a *scenarioArguments) (object, error) {
 	s, err := c.resolve(ctx, a)
+	if err == nil {
+		return object{"path": s.Path}, nil
+	}
+	if !errors.Is(err, scenarios.ErrNetwork) {
+		return nil, err
+	}
+	network, err := c.server.files.ResolveNetwork(ctx, c.draft(a), a.Set...)
 	if err != nil {
 		return nil, err
 	}
-	return object{"path": s.Path}, nil
+	c.warnOf(network.Notes)
+	return object{"path": network.Path}, nil
 }
 
 type saveArguments struct {
