@@ -122,8 +122,9 @@ func build(folder, version, system, processor string) error {
 
 // hatch builds a wheel or a source archive of the Python package, and returns its path.
 func hatch(python, target, out string, env []string) (string, error) {
-	path, err := run(env, python, "-m", "hatchling", "build", "--target", target, "--directory", out)
-	return filepath.Join(out, filepath.Base(path)), err
+	script := "import sys, hatchling.build; print(hatchling.build.build_" + target + "(sys.argv[1]))"
+	name, err := run(env, python, "-c", script, out)
+	return filepath.Join(out, name), err
 }
 
 // addDocuments copies the manual, and the licences of all that is in the binary.

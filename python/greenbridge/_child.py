@@ -84,7 +84,7 @@ class Child:
                 show(reply["progress"])
             return reply
         except BaseException:
-            if self._death is None:
+            if self._end.alive:  # At Python's exit, a daemon thread finds the pipes closed.
                 self._write(_frames.encode({"id": number, "job": "cancel"}))
             raise
         finally:
@@ -96,17 +96,19 @@ class Child:
 
     def _write(self, parts: list[bytes]) -> None:
         with self._writing:
+            if self._death is not None:
+                return
             try:
                 for part in parts:
                     rest = memoryview(part)
                     while rest:
                         rest = rest[self._input.write(rest) :]
-            except (OSError, ValueError) as error:
-                if not isinstance(error, BrokenPipeError) and self.is_alive():
-                    self._bury("")
-                    raise
+            except BrokenPipeError:
                 self._bury(self._obituary("has died"))
-            except BaseException:
+            except BaseException as error:
+                if isinstance(error, OSError) and self._process.poll() is not None:  # on Windows
+                    self._bury(self._obituary("has died"))
+                    return
                 self._bury("")  # Half a frame cannot be taken back.
                 raise
 
@@ -129,11 +131,7 @@ class Child:
 
     def _read(self) -> Json | None:
         """Return the next frame, or None if the child has ended."""
-        try:
-            self._output.peek(1)  # Ctrl-C usually comes here, where nothing is lost.
-        except ValueError:
-            if not self._output.closed:
-                raise
+        self._output.peek(1)  # Ctrl-C usually comes here, where nothing is lost.
         try:
             return _frames.read(self._output)
         except (EOFError, ValueError):
@@ -144,11 +142,12 @@ class Child:
             raise
 
     def _bury(self, death: str) -> None:
+        """End the process. Its pipes stay open, since another thread may be about to use them."""
         with self._turn:
             if self._death is None:
                 self._death = death
             self._turn.notify_all()
-        self._end()
+        self._process.terminate()
 
     def _obituary(self, event: str) -> str:
         """Say how the process ended, with the start of what it printed."""
@@ -162,10 +161,8 @@ class Child:
                 how = f"killed by {signal.Signals(-code).name}"
             if how.endswith("SIGKILL"):
                 how += ", as happens when memory runs out"
-        printed = ""
-        with suppress(ValueError):  # Another thread may have closed the file.
-            self._errors.seek(0)
-            printed = self._errors.read(SHOWN_OUTPUT).decode(errors="replace")
+        self._errors.seek(0)
+        printed = self._errors.read(SHOWN_OUTPUT).decode(errors="replace")
         return (
             f"the process `{self._program} serve` {event} ({how}); "
             f"the next call starts a new one\n{printed}"

@@ -154,6 +154,7 @@ def _be_the_copy(h: Any, section: Any, sites: list[Json], v_init: float, folder:
         sys.stdout = sys.stderr = output
         os.dup2(output.fileno(), 1)
         os.dup2(output.fileno(), 2)
+        h.ParallelContext().nthread(1)
         original = _scripts.load("original").Original(list(h.allsec()).index(section))
         original.description["v_init_mv"] = v_init
         run = original.run(sites, folder / "trace.bin")

@@ -81,12 +81,13 @@ def _axis(key: str, values: Any, settings: Settings) -> Json:
 
 def _table(pandas: Any, answer: Json) -> pd.DataFrame:
     """Read summary.csv with every digit, and without its guards against spreadsheets."""
+    release = tuple(map(int, pandas.__version__.split(".")[:2]))
     table: pd.DataFrame = pandas.read_csv(
         io.BytesIO(answer["summary"]),
         dtype={"condition": str},
         keep_default_na=False,  # A condition may be named null.
         na_values=[""],
-        float_precision="round_trip",
+        **({"float_precision": "round_trip"} if release < (3, 1) else {}),
     )
     guard = r"^'(?= *[=+\-@\t\r])"
     table.columns = table.columns.str.replace(guard, "", regex=True)

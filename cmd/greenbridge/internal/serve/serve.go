@@ -100,17 +100,21 @@ func (s *server) start(ctx context.Context, req *request) {
 	if req.Folder != "" {
 		noFolder = os.Chdir(req.Folder)
 	}
-	ctx, s.cancels[req.ID] = context.WithCancel(ctx)
+	ofRequest, cancel := context.WithCancel(ctx)
+	s.cancels[req.ID] = cancel
 	s.working.Go(func() {
 		c := &call{server: s, request: req}
 		var r reply
 		if noFolder != nil {
 			r.Error = c.describe(noFolder)
 		} else {
-			r = c.do(ctx)
+			r = c.do(ofRequest)
 		}
 		r.ID = req.ID
 		s.forget(req.ID)
+		if ctx.Err() != nil {
+			return // The client is to see the server's end, and not a cancelled request.
+		}
 		s.out.send(r, c.arrays)
 		if c.arrays.size > largeReply {
 			c.arrays = arrays{}
