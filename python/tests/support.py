@@ -46,7 +46,7 @@ def ball(**keys: Any) -> dict[str, Any]:
 
 def charging(t: Floats, current: float = 0.01) -> Floats:
     """Return the ball's voltage under a step of some nA."""
-    return -65 + current * RESISTANCE * (1 - np.exp(-t / TAU))
+    return np.asarray(-65 + current * RESISTANCE * (1 - np.exp(-t / TAU)))
 
 
 def command(*arguments: str) -> str:

@@ -46,7 +46,7 @@ def test_a_balls_kernel_is_an_exponential() -> None:
     assert_allclose(g["soma", "soma"], RESISTANCE / TAU * np.exp(-g.t / TAU), rtol=1e-3)
     for times in ([0], [], [np.nan], [[1, 2]], "soon"):
         with pytest.raises(gb.InputError):
-            gb.kernels(ball(), times)  # type: ignore[arg-type]
+            gb.kernels(ball(), times)
     with pytest.warns(gb.GreenbridgeWarning, match="first 2 of 3 sites"):
         assert gb.kernels(CABLE, sites=2).values.shape == (2, 2, 81)
 

@@ -52,7 +52,7 @@ def test_no_reference_is_no_pass() -> None:
             call(ball())
     for keywords in ({"reference": "old"}, {"engine": "neuron"}, {"baseline": ""}, {"growth": 0}):
         with pytest.raises(gb.InputError):
-            gb.compare("rallpack1", **keywords)  # type: ignore[arg-type]
+            gb.compare("rallpack1", **keywords)
 
 
 def test_a_recording_judges_another_simulators_arrays(monkeypatch: pytest.MonkeyPatch) -> None:
