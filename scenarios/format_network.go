@@ -15,6 +15,8 @@ const (
 	maxNetworkSynapses = 1e9
 	maxCellTypes       = 10_000
 	maxProjections     = 10_000
+	maxBurst           = 2e7  // spikes of all sources within burstWindow, which are in memory at once
+	burstWindow        = 10   // ms
 	leastDelay         = 1e-3 // ms, from a simulated cell
 )
 

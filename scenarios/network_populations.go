@@ -186,7 +186,9 @@ func (r *networkResolver) addSources(v *form.Value, t *CellType, seed uint64) er
 	if err != nil {
 		return err
 	}
+	window := max(burstWindow, n.Sample)
 	for _, train := range all {
+		r.sourceBurst += train.mostWithin(window, n.Duration)
 		// The trains count the type's cells from 0, and those need not be neighbours.
 		for rest := cells[train.first:][:train.count]; len(rest) > 0; rest = rest[train.count:] {
 			train.first = rest[0]
@@ -205,7 +207,25 @@ func (r *networkResolver) addSources(v *form.Value, t *CellType, seed uint64) er
 	if r.sourceSpikes > maxEvents {
 		return v.Errorf("about %.3g spikes of sources are more than the limit of %.0e", r.sourceSpikes, maxEvents)
 	}
+	if r.sourceBurst > maxBurst {
+		return v.Errorf("about %.3g spikes of sources within %g ms are more than the limit of %.0e", r.sourceBurst, window, maxBurst)
+	}
 	return nil
+}
+
+// mostWithin returns about how many events t has at most in a window, before an end. Both are in ms.
+func (t *trains) mostWithin(window, end float64) float64 {
+	if t.interval > 0 {
+		return t.events(min(end, t.start+window))
+	}
+	var most, first int
+	for last, time := range t.times {
+		for time-t.times[first] > window {
+			first++
+		}
+		most = max(most, last-first+1)
+	}
+	return float64(most) * float64(t.count)
 }
 
 // trainsOfSources reads the key spikes as for so many synapses, except that a file's ids

@@ -69,6 +69,8 @@ func TestNetworkRefusals(t *testing.T) {
 		{"  - {name: b, count: 999900, intfire1: {}}", "", `yaml:7: populations.3.count: the network has more cells than the limit of 1000000`},
 		{"  - {name: b, cells: 0..2000000000, intfire1: {}}", "", `more cells than the limit`},
 		{"  - {name: b, count: 20000, spikes: {poisson: 1e6 Hz}}", "", `yaml:7: populations.3.spikes: about 2e\+10 spikes of sources are more than the limit`},
+		{"  - {name: b, count: 3000, spikes: {poisson: 1e6 Hz}}", "", `about 3e\+07 spikes of sources within 10 ms are more than the limit`},
+		{"  - {name: b, count: 3e5, spikes: [0 ms" + strings.Repeat(", 50 ms", 100) + "]}", "", `about 3e\+07 spikes of sources within 10 ms`},
 		{onto("from: in, to: a, in_degree: 1000, count: 251"), "", `yaml:7: projections.0.in_degree: a\[0\] gets more synapses than the limit of 250000`},
 		{rows, "source,target,delay_ms\n" + strings.Repeat("0,1,1\n", maxSites+1), `e.csv:250002: a\[1\] gets more synapses than the limit`},
 		{"  - {name: b, count: 40000, intfire1: {}}\nprojections: [{from: b, to: b, probability: 1, weight: 1, delay: 1 ms}]", "", `yaml:8: projections.0: about 1.6e\+09 synapses are more than the limit`},

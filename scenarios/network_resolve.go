@@ -61,6 +61,7 @@ type networkResolver struct {
 	chosen          map[string]cellSet
 	synapsesOn      []float64   // each cell
 	shortest        *form.Value // the key that has the shortest delay
+	sourceBurst     float64     // about how many spikes the sources fire at most in one interval of exchange
 	sourceSpikes    float64     // about how many the sources fire
 }
 

@@ -139,7 +139,8 @@ func TestInDegreeDrawsDistinctSourcesEvenly(t *testing.T) {
 	const p = 1.0 * inDegree / sources
 	var chiSquare float64
 	for _, count := range drawn[targets:][:sources] {
-		chiSquare += math.Pow(count-targets*p, 2) / (targets * p * (1 - p))
+		off := count - targets*p
+		chiSquare += off * off / (targets * p * (1 - p))
 	}
 	expectWithin(t, "χ²", chiSquare, sources, math.Sqrt(2*sources))
 	const basalShare = 100.0 / 500 // of the length

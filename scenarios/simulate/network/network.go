@@ -92,7 +92,7 @@ func Prepare(ctx context.Context, n *scenarios.Network, o Options) (*Simulation,
 	inputs := make([][]input, len(s.cells))
 	connections := make([][]scenarios.Connection, min(s.threads, len(s.cells))) // room for each thread
 	progress := newCounter(len(s.cells), o.Progress)
-	err := forEach(s.threads, len(s.cells), func(thread, i int) error {
+	prepare := func(thread, i int) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
@@ -104,12 +104,30 @@ func Prepare(ctx context.Context, n *scenarios.Network, o Options) (*Simulation,
 		inputs[i] = inputsOf(connections[thread])
 		progress.add()
 		return nil
-	})
-	if err = cmp.Or(ctx.Err(), err); err != nil {
-		return nil, err
+	}
+	for _, round := range s.rounds() {
+		err := forEach(s.threads, len(round), func(thread, k int) error { return prepare(thread, round[k]) })
+		if err = cmp.Or(ctx.Err(), err); err != nil {
+			return nil, err
+		}
 	}
 	s.routes = newRoutes(len(n.Members), inputs)
+	s.fitIntervalToSources()
 	return s, nil
+}
+
+// rounds returns the first cell of each type, and then the others. So the threads compute the
+// Green's functions of different types, where they would otherwise all wait for one.
+func (s *Simulation) rounds() [2][]int {
+	var first, others []int
+	for i, cell := range s.cells {
+		if i == 0 || s.network.Members[cell.index].Type != s.network.Members[s.cells[i-1].index].Type {
+			first = append(first, i)
+		} else {
+			others = append(others, i)
+		}
+	}
+	return [2][]int{first, others}
 }
 
 // simulatedCells lists the cells of one type together, so that they find their Green's

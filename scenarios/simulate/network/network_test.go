@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/greenbridge-sim/greenbridge/greens"
 	"github.com/greenbridge-sim/greenbridge/internal/fault"
 	"github.com/greenbridge-sim/greenbridge/scenarios"
 	"github.com/greenbridge-sim/greenbridge/scenarios/simulate"
@@ -238,6 +239,21 @@ run: {duration: 100 ms, dt: 0.1 ms}`)
 	expectNear(t, "rate", []float64{(2*100 + 30 + 10) / 4.0}, []float64{inputRates(n)[n.Types[0]]}, 1e-9)
 }
 
+func TestCellsOfOneTypeShareTheirKernelsThoughTheirSitesDiffer(t *testing.T) {
+	n := load(t, `
+populations: [{name: a, count: 12, `+spiking+`}, {name: in, count: 300, spikes: {poisson: 5 Hz}}]
+projections: [{from: in, to: a, in_degree: 300, at: {region: dendrites}, type: exp2, rise: 1 ms, decay: 3 ms, weight: 0.05 nS, reversal: 0 mV}]
+run: {duration: 10 ms, accuracy: 0.1 %}`)
+	var compiler greens.Compiler
+	s, err := Prepare(t.Context(), n, Options{Compiler: &compiler})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if s.Synapses() != 12*300 || compiler.Built() != 1 {
+		t.Errorf("%d synapses needed %d Green's functions", s.Synapses(), compiler.Built())
+	}
+}
+
 const excitable = `
 populations: [{name: in, count: 1, spikes: [1 ms]}, {name: p, count: 100, intfire1: {refractory: %s}}]
 projections: [{from: in, to: p, in_degree: 1, weight: 2}, {from: p, to: p, in_degree: 30, weight: 2, delay: 1 ms}]
@@ -253,6 +269,18 @@ func TestRunawayFiringEndsWithAMessage(t *testing.T) {
 	if want := []string{"the cells of p fired at 990 Hz on average, which looks like runaway firing"}; !slices.Equal(r.warnings, want) {
 		t.Errorf("with one: %q", r.warnings)
 	}
+}
+
+func TestDenseInputShortensTheInterval(t *testing.T) {
+	// 200,000 events a step, of the limit of 5,080,000, of which a fifth may be used.
+	s, err := Prepare(t.Context(), load(t, `
+populations: [{name: in, count: 200, spikes: {poisson: 100 kHz}}, {name: p, count: 100, intfire1: {}}]
+projections: [{from: in, to: p, probability: 1, weight: 0}]
+run: {duration: 10 ms, dt: 0.1 ms}`), Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	expectNear(t, "interval", []float64{0.5}, []float64{s.Interval()}, 1e-12)
 }
 
 func TestEventsThatHaveArrivedAreNoLongerOnTheirWay(t *testing.T) {

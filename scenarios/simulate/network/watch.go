@@ -22,9 +22,24 @@ const (
 // fastestRate, in Hz, is a mean rate that no real population keeps up.
 const fastestRate = 500
 
+// fitIntervalToSources shortens the interval under input so dense that the events of a
+// whole one would be taken for runaway firing.
+func (s *Simulation) fitIntervalToSources() {
+	const share = 0.2 // of the limit
+	var perStep float64
+	for source, rate := range s.network.SourceRates() {
+		perStep += rate / units.MillisecondsPerSecond * s.clock.step * float64(len(s.routes.from(source)))
+	}
+	s.clock.interval = int(max(1, min(float64(s.clock.interval), share*s.eventLimit()/perStep)))
+}
+
+func (s *Simulation) eventLimit() float64 {
+	return mostEvents + mostEventsPerSynapse*float64(s.Synapses())
+}
+
 // checkTraffic refuses to send spikes whose events would pass the limit.
 func (r *run) checkTraffic(spikes []scenarios.Spike) error {
-	events, limit := float64(r.traffic.events), mostEvents+mostEventsPerSynapse*float64(r.Synapses())
+	events, limit := float64(r.traffic.events), r.eventLimit()
 	for _, spike := range spikes {
 		events += float64(len(r.routes.from(spike.Cell)))
 	}
