@@ -126,8 +126,8 @@ func (n *neuron) takeSteps(step int, due []calendar.Event, out []float64, divide
 	for len(out) > 0 {
 		if !divided {
 			n.stepper.SetRung(0)
-			for i := range due {
-				n.stepper.Deliver(int(due[i].Input), due[i].Weight, due[i].Remaining)
+			if len(due) > 0 {
+				n.stepper.DeliverAll(due, 0, 1)
 			}
 			if len(n.players) > 0 {
 				n.players.inject(float64(step)*n.dt, float64(step+1)*n.dt, n.stepper.Inject)

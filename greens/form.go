@@ -67,6 +67,10 @@ func (g *greensFunction) prefersModes(r *request, inputs *drive.Inputs) bool {
 	if g.modal == nil || len(inputs.Linear)+len(inputs.Ports) > modal.MostInputs {
 		return false
 	}
+	// The lines of the sparse form end at the voltage, so they foresee the next step better.
+	if inputs.Accuracy > 0 && len(inputs.Ports) > 0 {
+		return false
+	}
 	nodes, poles := float64(len(g.network.Parents)), float64(g.network.Exponentials())
 	sparseCost := sparseStepCost + nodeCost*nodes + poleCost*poles
 	if len(inputs.Ports) > 0 {

@@ -1,6 +1,7 @@
 package greens
 
 import (
+	"math"
 	"context"
 	"slices"
 	"sync"
@@ -55,7 +56,7 @@ func newGreensFunction(ctx context.Context, r *request) (*greensFunction, error)
 	dt, step, tolerance, set := r.options.Dt, r.options.step(), r.options.Tolerance, r.set
 	isPaced := r.options.Accuracy > 0
 	var g *greensFunction
-	fit, err := reduce.NewFit(ctx, r.model, r.sites, r.resolvedTime(), tolerance, func(tree *cable.Tree) reduce.Demands {
+	fit, err := reduce.NewFit(ctx, r.model, r.sites, r.resolution(), r.resolvedTime(), tolerance, func(tree *cable.Tree) reduce.Demands {
 		g = locate(r, tree)
 		d := g.survey(step)
 		d.Electrodes = tree.Sites[r.anchors:][:len(r.model.Electrodes)]
@@ -94,6 +95,17 @@ func newGreensFunction(ctx context.Context, r *request) (*greensFunction, error)
 		})
 	}
 	return g.finish(ctx, r)
+}
+
+// resolution returns how finely the cell is divided for its fit.
+func (r *request) resolution() cable.Resolution {
+	resolution := reduce.Resolution(r.resolvedTime(), r.options.Tolerance)
+	if r.options.Accuracy > 0 {
+		// The error of gathered channels goes as the fourth power of this length.
+		const usualAccuracy, longest = 1e-3, 1.5
+		resolution.PatchLength = cable.UsualPatchLength * min(longest, math.Pow(r.options.aim()/usualAccuracy, 0.25))
+	}
+	return resolution
 }
 
 func newVolterra(ctx context.Context, r *request) (*greensFunction, error) {

@@ -47,8 +47,8 @@ const (
 // With an accuracy, the fit takes fitShare of it, and is made for steps of fitStep ms
 // times its cube root.
 const (
-	fitShare = 0.3
-	fitStep  = 1
+	fitShare = 0.4
+	fitStep  = 1.5
 )
 
 // aim returns the accuracy that steps and nodes are chosen for.

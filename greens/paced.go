@@ -1,7 +1,6 @@
 package greens
 
 import (
-	"math"
 	"math/bits"
 
 	"github.com/greenbridge-sim/greenbridge/greens/internal/calendar"
@@ -32,7 +31,7 @@ type span struct {
 // due moves the events of a coming step to the front, and returns them.
 func (s *span) due(length float64) []calendar.Event {
 	after, events := s.left-length, s.events
-	afterSample := math.Floor(after)
+	afterSample := float64(int(after))
 	var n int
 	if after == afterSample {
 		for n < len(events) && events[n].Remaining > after {
@@ -76,9 +75,9 @@ func (n *neuron) runPaced(out []float64) {
 		if n.err != nil {
 			return
 		}
-		if rung >= 0 || s.left == math.Floor(s.left) {
-			samples := 1 << max(0, rung)
-			n.sample(out[(total-int(s.left)-samples)*probes:], samples, s.end-int(s.left))
+		if rung >= 0 || s.left == float64(int(s.left)) {
+			rung = max(0, rung)
+			n.sample(out[(total-int(s.left)-1<<uint(rung))*probes:], rung, s.end-int(s.left))
 		}
 	}
 }
@@ -102,7 +101,7 @@ func (n *neuron) takePacedStep(s *span, rung int) int {
 		}
 		n.stepper.SetRung(rung)
 		if len(due) > 0 {
-			n.stepper.DeliverAll(due, s.left-length, 1/length)
+			n.stepper.DeliverAll(due, s.left-length, drive.Length(-rung))
 		}
 		if len(n.players) > 0 {
 			n.players.inject(s.now()*n.dt, (s.now()+length)*n.dt, n.stepper.Inject)
@@ -155,7 +154,11 @@ func (n *neuron) endPacedStep(s *span, due []calendar.Event, bill pace.Bill, run
 	p.Pay(bill, rung)
 	for i := range n.detectors {
 		d := &n.detectors[i]
-		if u, crosses := p.Probes()[d.probe].Crossing(d.threshold); crosses {
+		probe := &p.Probes()[d.probe]
+		if !probe.Nears(d.threshold) {
+			continue
+		}
+		if u, crosses := probe.Crossing(d.threshold); crosses {
 			d.notify((s.now() + u*length) * n.dt)
 		}
 	}
@@ -170,11 +173,11 @@ func (n *neuron) endPacedStep(s *span, due []calendar.Event, bill pace.Bill, run
 	s.left -= length
 }
 
-// sample writes the samples of the last step, whose last is the given one since t = 0.
-func (n *neuron) sample(out []float64, samples, last int) {
+// sample writes the 2^rung samples of the last step, whose last is the given one since t = 0.
+func (n *neuron) sample(out []float64, rung, last int) {
 	p, probes := n.paced, len(n.voltages)
 	for i := range probes {
-		p.Probes()[i].Sample(out[i:], samples, probes)
+		p.Probes()[i].Sample(out[i:], rung, probes)
 	}
 	if n.meters != nil { // whose steps are no longer than a sample
 		n.meters.Step()

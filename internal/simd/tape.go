@@ -1,6 +1,7 @@
 package simd
 
 import (
+	"unsafe"
 	"math"
 
 	"github.com/greenbridge-sim/greenbridge/internal/simd/layout"
@@ -32,6 +33,9 @@ func (s *Set) TapesFor(instances int) Tapes {
 }
 
 func plainTapes(lanes int) Tapes {
+	if lanes == 1 {
+		return Tapes{lanes, runNarrowTape, interpolate, finish}
+	}
 	return Tapes{lanes, func(code []uint32, registers []float64) { runTape(code, registers, 2*lanes) }, interpolate, finish}
 }
 
@@ -47,15 +51,60 @@ func runTape(code []uint32, r []float64, size int) {
 	}
 }
 
+// runNarrowTape is runTape for one lane. There a loop over a register costs more than its
+// arithmetic, so the commonest operations are written out.
+func runNarrowTape(code []uint32, registers []float64) {
+	r := unsafe.Slice((*[2]float64)(registers), len(registers)/2)
+	for len(code) > 0 {
+		end := 2 + layout.TapeOperands*int(code[1])
+		switch run := code[2:end]; code[0] {
+		case layout.TapeMultiplyAdd:
+			for ; len(run) >= layout.TapeOperands; run = run[layout.TapeOperands:] {
+				a, b, c := &r[run[1]/2], &r[run[2]/2], &r[run[3]/2]
+				setPair(&r[run[0]/2], c[0]+a[0]*b[0], c[1]+a[1]*b[1])
+			}
+		case layout.TapeMultiplySubtract:
+			for ; len(run) >= layout.TapeOperands; run = run[layout.TapeOperands:] {
+				a, b, c := &r[run[1]/2], &r[run[2]/2], &r[run[3]/2]
+				setPair(&r[run[0]/2], c[0]-a[0]*b[0], c[1]-a[1]*b[1])
+			}
+		case layout.TapeCrossAdd:
+			for ; len(run) >= layout.TapeOperands; run = run[layout.TapeOperands:] {
+				a, b, c := &r[run[1]/2], &r[run[2]/2], &r[run[3]/2]
+				setPair(&r[run[0]/2], c[0]+a[0]*b[1], c[1]+a[1]*b[0])
+			}
+		case layout.TapeCrossSubtract:
+			for ; len(run) >= layout.TapeOperands; run = run[layout.TapeOperands:] {
+				a, b, c := &r[run[1]/2], &r[run[2]/2], &r[run[3]/2]
+				setPair(&r[run[0]/2], c[0]-a[0]*b[1], c[1]-a[1]*b[0])
+			}
+		case layout.TapeMultiply:
+			for ; len(run) >= layout.TapeOperands; run = run[layout.TapeOperands:] {
+				a, b := &r[run[1]/2], &r[run[2]/2]
+				setPair(&r[run[0]/2], a[0]*b[0], a[1]*b[1])
+			}
+		default:
+			runTape(code[:end], registers, 2)
+		}
+		code = code[end:]
+	}
+}
+
+func setPair(to *[2]float64, early, late float64) {
+	to[0] = early
+	to[1] = late
+}
+
 func runInstruction(op uint32, to, a, b, c []float64) {
+	a, b, c = a[:len(to)], b[:len(to)], c[:len(to)] // which spares the loops their checks
 	switch op {
 	case layout.TapeMultiplyAdd:
-		for i := range to {
-			to[i] = c[i] + a[i]*b[i]
+		for i := 1; i < len(to); i += 2 {
+			to[i-1], to[i] = c[i-1]+a[i-1]*b[i-1], c[i]+a[i]*b[i]
 		}
 	case layout.TapeMultiplySubtract:
-		for i := range to {
-			to[i] = c[i] - a[i]*b[i]
+		for i := 1; i < len(to); i += 2 {
+			to[i-1], to[i] = c[i-1]-a[i-1]*b[i-1], c[i]-a[i]*b[i]
 		}
 	case layout.TapeCrossAdd:
 		for i := 1; i < len(to); i += 2 {
@@ -66,8 +115,12 @@ func runInstruction(op uint32, to, a, b, c []float64) {
 			to[i-1], to[i] = c[i-1]-a[i-1]*b[i], c[i]-a[i]*b[i-1]
 		}
 	case layout.TapeMultiply:
+		for i := 1; i < len(to); i += 2 {
+			to[i-1], to[i] = a[i-1]*b[i-1], a[i]*b[i]
+		}
+	case layout.TapeReciprocal:
 		for i := range to {
-			to[i] = a[i] * b[i]
+			to[i] = 1 / a[i]
 		}
 	case layout.TapeSwap:
 		for i := 1; i < len(to); i += 2 {
@@ -82,8 +135,6 @@ func runInstruction(op uint32, to, a, b, c []float64) {
 
 func operate(op uint32, a, b, c float64) float64 {
 	switch {
-	case op == layout.TapeReciprocal:
-		return 1 / a
 	case op == layout.TapeExp:
 		return math.Exp(min(max(a, -layout.TapeExpLimit), layout.TapeExpLimit))
 	case op == layout.TapeLog && a == 0:

@@ -136,8 +136,11 @@ func (c *Calendar) Skip(most int) int {
 	if len(c.later) > 0 {
 		most = min(most, c.later[0].step-c.step)
 	}
-	passed := most
-	for i, head := range c.heads[from+1 : from+most] {
+	passed, ring := most, c.heads[from+1:from+most]
+	if c.count == len(c.later) { // so the ring is empty
+		ring = nil
+	}
+	for i, head := range ring {
 		if head != 0 {
 			passed = i + 1
 			break

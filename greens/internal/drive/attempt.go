@@ -21,30 +21,21 @@ type Averager interface {
 
 const (
 	// At the accuracy 1, the miss in mV times the step in ms may be mostMiss.
-	mostMiss = 10
+	mostMiss = 40
+	// Beyond largestMiss the error no longer follows the miss, whatever the accuracy.
+	largestMiss = 0.1
 	// A step is taken again, shorter, if it misses by mostStrain times as much.
 	mostStrain = 4
-	// Steps grow if their error is then expected to be this share of its bound.
-	safety = 0.7
 	// newtonShare of the accuracy is left to Newton's method.
-	newtonShare = 0.1
+	newtonShare = 0.5
 )
 
 // RungFor returns the rung for the next step, after one whose error was strain times its
 // bound. The error grows as the given power of a step's length.
-func RungFor(rung int, strain float64, power uint) int {
-	const mostGrowth = 4 // rungs
-	gain := float64(int(1) << (power & 7))
-	if !(strain <= 1) {
-		for ; strain > 1 && rung > Shortest; rung-- {
-			strain /= gain
-		}
-		return rung
-	}
-	for most := rung + mostGrowth; strain*gain < safety && rung < most; rung++ {
-		strain *= gain
-	}
-	return rung
+func RungFor(rung int, strain float64, power int) int {
+	const mostChange = 4 // rungs
+	doublings := min(max(RungWithin(strain)+1, -mostChange*power), mostChange*power)
+	return rung + (mostChange*power-doublings)/power - mostChange // less doublings/power, rounded up
 }
 
 // Attempt takes one step, and writes the probes' voltages at its end. If the step proves
@@ -63,10 +54,11 @@ func (s *Stepper) Attempt(out []float64) (next int, taken bool) {
 		if !s.converge(mostIterations, nil) {
 			return s.rung, false
 		}
-	} else if !s.converge(iterationsBeforeDividing, func() bool { return s.strain() > mostStrain }) {
-		return max(s.rung-2, min(s.rung-1, RungFor(s.rung, s.strain(), 4))), false
+		s.strain = s.findStrain()
+	} else if !s.converge(iterationsBeforeDividing, func() bool { s.strain = s.findStrain(); return s.strain > mostStrain }) {
+		return max(s.rung-2, min(s.rung-1, RungFor(s.rung, s.strain, 4))), false
 	}
-	next = RungFor(s.rung, s.strain(), 4)
+	next = RungFor(s.rung, s.strain, 4)
 	s.remember()
 	s.commit(out)
 	return next, true
@@ -81,7 +73,7 @@ type portPast struct {
 
 // extrapolate sets the iterate to the last step's parabola, continued.
 func (s *Stepper) extrapolate() {
-	r := Length(s.rung) / Length(s.lastRung)
+	r := Length(s.rung - s.lastRung)
 	bent := legendre.Vector{C0: -r * (1 + r), C1: -r * (1 + 2*r) / legendre.Root3}
 	iterate, last := s.iterate[:len(s.past)], s.last[:len(s.past)]
 	for port := range s.past {
@@ -92,8 +84,8 @@ func (s *Stepper) extrapolate() {
 	}
 }
 
-// strain returns how far the step that has been solved misses what was foreseen, over the bound.
-func (s *Stepper) strain() float64 {
+// findStrain returns how far the step that has been solved misses what was foreseen, over the bound.
+func (s *Stepper) findStrain() float64 {
 	var miss float64
 	channels := s.inputs.ChannelPorts
 	for port, v := range s.v[:channels] {
@@ -110,7 +102,7 @@ func (s *Stepper) strain() float64 {
 	}
 	// The miss has the coming step's length twice, and the mean of its own and the last one's once.
 	length, last := Length(s.rung), Length(s.lastRung)
-	return miss * 2 * length / (length + last) * s.dt * length / (mostMiss * s.inputs.Accuracy)
+	return miss * 2 * length / (length + last) * s.dt * length / min(mostMiss*s.inputs.Accuracy, largestMiss)
 }
 
 // remember keeps the jumps of the step that has been solved.

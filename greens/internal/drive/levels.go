@@ -1,6 +1,7 @@
 package drive
 
 import (
+	"math"
 	"sync"
 	"sync/atomic"
 )
@@ -16,8 +17,16 @@ const (
 // Time that is counted so has no rounding.
 func Ticks(rung int) int64 { return 1 << uint((rung-Shortest)&63) }
 
-// Length returns the length of a rung's steps, counted in whole steps.
-func Length(rung int) float64 { return float64(Ticks(rung)) * (1.0 / (1 << -Shortest)) }
+// The exponent of a floating-point number is a rung, and lies in these bits.
+const fractionBits, exponentBias = 52, 1023
+
+// Length returns 2^rung, the length of a rung's steps counted in whole steps.
+func Length(rung int) float64 { return math.Float64frombits(uint64(rung+exponentBias) << fractionBits) }
+
+// RungWithin returns the highest rung whose Length is not above a positive one.
+func RungWithin(length float64) int {
+	return int(math.Float64bits(length)>>fractionBits) - exponentBias
+}
 
 // A fixed step uses every third rung. It can be divided into Substeps equal parts, and
 // each of those again. Level 0 is the whole step.

@@ -29,7 +29,7 @@ const (
 func (s *Stepper) solve() bool {
 	ratio := 1.0
 	if s.rung != s.lastRung {
-		ratio = Length(s.rung) / Length(s.lastRung)
+		ratio = Length(s.rung - s.lastRung)
 	}
 	iterate := s.iterate[:len(s.last)]
 	for port := 0; (ratio != 1 || !s.foreseen) && port < len(iterate); port++ {

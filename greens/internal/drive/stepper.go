@@ -37,13 +37,20 @@ type Solver interface {
 	Flush()
 }
 
+// Splitter is a [Solver] that is quicker with many events at once.
+type Splitter interface {
+	// DeliverAll is that of [Stepper], for the events at linear inputs. It passes over the others.
+	DeliverAll(events []calendar.Event, after, perLength float64)
+}
+
 // Stepper is one running cell.
 type Stepper struct {
-	inputs *Inputs
-	solver Solver
-	states []mechanism.State // of each population
-	probes int
-	dt     float64 // of a whole step
+	inputs   *Inputs
+	solver   Solver
+	splitter Splitter          // the solver, if it is one
+	states   []mechanism.State // of each population
+	probes   int
+	dt       float64 // of a whole step
 	// The coming step's rung, the last step's, and the shortest that the solver has.
 	rung, lastRung, shortest int
 
@@ -53,6 +60,7 @@ type Stepper struct {
 	loads                        []legendre.Load
 	foreseen                     bool            // whether the iterate is the one that the last step left
 	past                         []portPast      // nil for a fixed step
+	strain                       float64         // of the last step that was attempted
 	ownLoads                     []legendre.Load // of each resistor
 }
 
@@ -67,6 +75,7 @@ func NewStepper(inputs *Inputs, solver Solver, probes, levels int, dt float64, s
 		loads:    make([]legendre.Load, n),
 		ownLoads: make([]legendre.Load, len(inputs.resistors)),
 	}
+	s.splitter, _ = solver.(Splitter)
 	if inputs.Accuracy > 0 {
 		s.past = make([]portPast, n)
 		s.shortest = Shortest
@@ -120,8 +129,17 @@ func (s *Stepper) Deliver(input int, weight, remaining float64) {
 // DeliverAll adds events to the coming step, of which each has the share
 // (Remaining − after) × perLength remaining.
 func (s *Stepper) DeliverAll(events []calendar.Event, after, perLength float64) {
+	if s.splitter != nil {
+		s.splitter.DeliverAll(events, after, perLength)
+		if len(s.inputs.receivers) == 0 {
+			return
+		}
+	}
 	for i := range events {
 		e := &events[i]
+		if s.splitter != nil && int(e.Input) < len(s.inputs.Linear) {
+			continue
+		}
 		remaining, far := (e.Remaining-after)*perLength, e.Weight*float64(e.Far)
 		s.Deliver(int(e.Input), e.Weight-far, remaining)
 		if far != 0 {

@@ -178,11 +178,11 @@ func (c *Cell) advanceWithMeans(out []float64) {
 		after := c.readings[probes+p]
 		integral := c.before[p] - after
 		for slot := range s.used {
-			integral += s.steady[s.wires[s.used[slot].input].port*probes+p] * s.data[slot*layout.SlotFields+layout.SlotCharge]
+			integral += s.steady[s.used[slot].port*probes+p] * s.data[slot*layout.SlotFields+layout.SlotCharge]
 		}
 		out[p] = c.readings[p]
 		c.before[p] = after
-		c.means[p] = s.rest[p] + integral/c.modal.Dt
+		c.means[p] = s.rest[p] + integral*s.level.perDt
 	}
 }
 

@@ -29,9 +29,9 @@ type Operator struct {
 
 // level holds the numbers for steps of one length.
 type level struct {
-	dt    float64
-	ticks int64
-	decay []float64
+	dt, perDt float64
+	ticks     int64
+	decay     []float64
 	// couplings is as in layout.Modal, with stride numbers for each port.
 	couplings []float64
 	stride    int
@@ -105,7 +105,7 @@ func (o *Operator) steadyState(currents []float64) []float64 {
 func (o *Operator) newLevel(dt float64, ticks int64) *level {
 	n, ports := o.cellModes, len(o.portOf)
 	l := &level{
-		dt: dt, ticks: ticks, decay: simd.Zeros(n), ports: ports, impedance: make([]legendre.Matrix, ports*ports),
+		dt: dt, perDt: 1 / dt, ticks: ticks, decay: simd.Zeros(n), ports: ports, impedance: make([]legendre.Matrix, ports*ports),
 		stride: 2*n + o.set.CellModes(len(o.readings)), // which keeps every row aligned
 	}
 	l.couplings = simd.Zeros(ports * l.stride)

@@ -37,8 +37,8 @@ type slots struct {
 
 // slot holds what the vector routines need not know. Times are in ticks.
 type slot struct {
-	input  int
-	cutoff float64 // the activity cutoff of its weakest event
+	input, port int
+	cutoff      float64 // the activity cutoff of its weakest event
 	// When it falls below the coupling cutoff, and below the activity cutoff.
 	coupledUntil, activeUntil int64
 }
@@ -104,6 +104,7 @@ func (s *slots) inject(now int64, input int, current legendre.Vector) {
 
 // open takes the next slot, whose conductance is zero. survey must follow.
 func (s *slots) open(this slot) {
+	this.port = s.wires[this.input].port
 	s.slotOf[this.input] = uint8(len(s.used))
 	s.active |= only(this.input)
 	s.used = append(s.used, this)
@@ -112,11 +113,14 @@ func (s *slots) open(this slot) {
 
 // install writes the numbers that a slot's input has at the present level.
 func (s *slots) install(slot int) {
-	w, fields := &s.wires[s.used[slot].input], s.fields(slot)
-	fields.Set(layout.SlotDrivingForce, w.constants[:]...)
-	if s.inBatch {
-		fields.Set(layout.SlotFields, s.level.interleaved[w.port]...)
+	w := &s.wires[s.used[slot].input]
+	if !s.inBatch {
+		*(*constants)(s.data[slot*layout.SlotFields+layout.SlotDrivingForce:]) = w.constants
+		return
 	}
+	fields := s.fields(slot)
+	fields.Set(layout.SlotDrivingForce, w.constants[:]...)
+	fields.Set(layout.SlotFields, s.level.interleaved[w.port]...)
 }
 
 // close frees a slot, and moves the last one into it. survey must follow.
@@ -192,13 +196,14 @@ func (l *level) stepsUntil(now, time int64) int {
 func (s *slots) begin(now int64, rung int) {
 	s.level = s.levels.At(rung)
 	s.wires = *s.Wiring.wires.At(rung)
-	for slot, this := range s.used {
+	for slot := range s.used {
 		s.install(slot)
-		fields := s.fields(slot)
-		c := synapse.Conductance{Start: states(fields, layout.SlotStart)}
-		c.Begin(&s.wires[this.input].kinetics)
-		fields.Set(layout.SlotEnd, c.End.A, c.End.B)
-		fields.Set(layout.SlotMoments, c.Moments.M0, c.Moments.M1, c.Moments.M2)
+		fields, k := s.fields(slot), &s.wires[s.used[slot].input].kinetics
+		start := states(fields, layout.SlotStart)
+		end, m := k.End(start), k.Moments(start)
+		fields.SetPair(layout.SlotEnd, end.A, end.B)
+		fields.SetPair(layout.SlotMoments, m.M0, m.M1)
+		fields.Set(layout.SlotMoments+2, m.M2)
 	}
 	s.survey(now)
 }

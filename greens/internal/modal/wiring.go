@@ -38,14 +38,16 @@ type Wiring struct {
 
 // wire is an input at one level.
 type wire struct {
-	port     int
-	own      legendre.Matrix // the port's impedance to itself
-	reaches  inputSet        // the other inputs that it affects within a step
-	reach    float64         // the sum of its impedances to those that are not electrodes
-	kinetics synapse.Kinetics
-	// constants fills a slot from layout.SlotDrivingForce on.
-	constants [layout.SlotFields - layout.SlotDrivingForce]float64
+	port      int
+	own       legendre.Matrix // the port's impedance to itself
+	reaches   inputSet        // the other inputs that it affects within a step
+	reach     float64         // the sum of its impedances to those that are not electrodes
+	kinetics  synapse.Kinetics
+	constants constants
 }
+
+// constants fills a slot from layout.SlotDrivingForce on.
+type constants [layout.SlotFields - layout.SlotDrivingForce]float64
 
 // Wire connects inputs, whose nodes are among the operator's, and prepares so many
 // levels of a fixed step.
@@ -72,12 +74,15 @@ func (o *Operator) Wire(inputs *drive.Inputs, levels int) *Wiring {
 	}
 	w.wires.Prepare(levels)
 
-	// The longest steps reach furthest, so their cutoffs serve all.
+	// Long steps reach furthest, so their cutoffs serve all. But a conductance has all
+	// but gone before the steps after it are longer than some ms.
+	const longestCoupled = 2 // ms
+	rung := min(inputs.Longest, max(0, drive.RungWithin(longestCoupled/o.levels.At(0).dt)))
 	w.couplingCutoffs = make([]float64, len(ports))
-	for i, this := range *w.wires.At(inputs.Longest) {
+	for i, this := range *w.wires.At(rung) {
 		var reach float64
 		for others := this.reaches; others != 0; others = others.rest() {
-			reach += size(o.levels.At(inputs.Longest).between(this.port, ports[others.first()]))
+			reach += size(o.levels.At(rung).between(this.port, ports[others.first()]))
 		}
 		// A closed channel passes little, but its gates must still see the true voltage.
 		isChannel := i >= w.linear && i-w.linear < inputs.PatchPorts

@@ -9,15 +9,15 @@ import (
 
 const (
 	// The shares of the accuracy that each kind of error may take.
-	onsetShare  = 0.3
-	chargeShare = 0.3
-	cubicShare  = 0.4
+	onsetShare  = 0.5
+	chargeShare = 0.4
+	cubicShare  = 1.2
 	// Errors are paid for with time: a ms of the run pays for a ms at the tolerance.
 	// So much may be saved up, in ms, and so much is there at the start.
 	mostCredit  = 20
 	firstCredit = 2
 	// After an event, steps grow by this share of the time that passes. It goes as the fourth root of the accuracy.
-	usualGrowth   = 0.8
+	usualGrowth   = 1
 	usualAccuracy = 1e-3
 	// leastRange, in mV, is the range of a probe that has not moved.
 	leastRange = 1e-6
@@ -71,9 +71,12 @@ func (p *Pacer) Use(costs *Costs) {
 func (p *Pacer) resize() {
 	size := math.Inf(1)
 	for i := range p.probes {
-		if scale := p.costs.scales[i]; scale > 0 {
-			size = min(size, max(leastRange, p.probes[i].highest-p.probes[i].lowest)/scale)
+		probe, scale := &p.probes[i], p.costs.scales[i]
+		own := max(leastRange, probe.highest-probe.lowest)
+		if scale > 0 {
+			size = min(size, own/scale)
 		}
+		probe.size = max(own, p.expected*scale)
 	}
 	p.size = min(max(size, p.expected), p.mostSize)
 	tolerance := p.accuracy * p.size
@@ -85,11 +88,7 @@ func (p *Pacer) resize() {
 func (p *Pacer) Restart(rung int) { p.graded = drive.Length(rung) }
 
 // Longest returns the rung of the longest step that the steps so far allow.
-func (p *Pacer) Longest() int {
-	// The exponent of a number is the rung whose steps it holds.
-	const fractionBits, bias = 52, 1023
-	return min(p.smooth, int(math.Float64bits(p.graded)>>fractionBits)-bias)
-}
+func (p *Pacer) Longest() int { return min(p.smooth, drive.RungWithin(p.graded)) }
 
 // Bill is what the disturbances in a step would cost, in ms: as it is, and if it were twice as long.
 type Bill struct {
@@ -99,16 +98,16 @@ type Bill struct {
 // BillOf returns the bill for some events in a step on a rung.
 func (p *Pacer) BillOf(events []calendar.Event, rung int) Bill {
 	now, doubled := *p.costs.rungs.At(rung), *p.costs.rungs.At(min(rung+1, drive.Longest))
-	var sum [4]float64
+	var onset, charge, doubledOnset, doubledCharge float64
 	for i := range events {
 		e := &events[i]
 		square, a, b := e.Weight*e.Weight, now[e.Input], doubled[e.Input]
-		sum[0] += square * float64(a.onset)
-		sum[1] += square * float64(a.charge)
-		sum[2] += square * float64(b.onset)
-		sum[3] += square * float64(b.charge)
+		onset += square * float64(a.onset)
+		charge += square * float64(a.charge)
+		doubledOnset += square * float64(b.onset)
+		doubledCharge += square * float64(b.charge)
 	}
-	return Bill{sum[0]*p.perOnset + sum[1]*p.perCharge, sum[2]*p.perOnset + sum[3]*p.perCharge}
+	return Bill{onset*p.perOnset + charge*p.perCharge, doubledOnset*p.perOnset + doubledCharge*p.perCharge}
 }
 
 // AddCurrent adds to a bill a shaped current at an input, whose RMS distance from a line

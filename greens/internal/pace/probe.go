@@ -17,6 +17,7 @@ type Probe struct {
 	Start, End, Bend float64
 
 	lowest, highest float64 // of the samples so far
+	size            float64 // the range that its errors are held to
 }
 
 // Probes returns the probes over the last step.
@@ -29,20 +30,17 @@ func (p *Pacer) Probes() []Probe { return p.probes }
 // about as much in the steps themselves.
 func (p *Pacer) Follow(ends, means []float64, rung int) {
 	const errorPerDifference = 0.1
-	ratio := float64(drive.Ticks(rung)) / float64(drive.Ticks(p.last))
+	ratio := drive.Length(rung - p.last)
 	factor := errorPerDifference / (cubicShare * p.accuracy) * 2 * ratio / (1 + ratio)
 	var strain float64 // the largest error over its tolerance
 	for i := range p.probes {
 		probe, end := &p.probes[i], ends[i]
 		bend := means[i] - (probe.End+end)/2
-		size := probe.highest - probe.lowest + leastRange
-		if least := p.expected * p.costs.scales[i]; size < least {
-			size = least
-		}
-		if moved := math.Abs(end - probe.End); size < moved {
+		size := probe.size
+		if moved := math.Abs(end - probe.End); size < moved { // in the first steps of a run
 			size = moved
 		}
-		if own := factor * math.Abs(bend-probe.Bend*ratio*ratio) / size; own > strain {
+		if own := math.Abs(bend-probe.Bend*ratio*ratio) * (factor / size); own > strain {
 			strain = own
 		}
 		probe.Start = probe.End
@@ -68,15 +66,19 @@ func (p *Pacer) Recenter(probe int, v float64) {
 	p.probes[probe].highest = v
 }
 
-// Sample writes the voltage at n equal intervals of the step, the last at its end. They lie stride apart in out.
-func (p *Probe) Sample(out []float64, n, stride int) {
-	perSample := 1 / float64(n)
+// Sample writes the voltage at 2^rung equal intervals of the step, the last at its end. They lie stride apart in out.
+func (p *Probe) Sample(out []float64, rung, stride int) {
+	n, perSample := 1<<uint(rung&63), drive.Length(-rung)
 	c1 := (p.End - p.Start + 6*p.Bend) * perSample
 	c2 := -6 * p.Bend * perSample * perSample
 	start := p.Start
-	if stride == 1 {
-		for i, k := range counts[:n] {
-			out[i] = start + k*(c1+k*c2)
+	if stride == 1 && n%4 == 0 { // the same, with a quarter of the loop's tests
+		for i := 0; i < n; i += 4 {
+			k, to := (*[4]float64)(counts[i:]), (*[4]float64)(out[i:])
+			to[0] = start + k[0]*(c1+k[0]*c2)
+			to[1] = start + k[1]*(c1+k[1]*c2)
+			to[2] = start + k[2]*(c1+k[2]*c2)
+			to[3] = start + k[3]*(c1+k[3]*c2)
 		}
 	} else {
 		for i, k := range counts[:n] {
@@ -94,12 +96,17 @@ var counts = func() (k [1 << drive.Longest]float64) {
 	return k
 }()
 
+// Nears reports whether the voltage may reach a threshold in the step. It is a quick first test.
+func (p *Probe) Nears(threshold float64) bool {
+	return math.Abs(p.End-threshold) <= math.Abs(p.End-p.Start)+2*math.Abs(p.Bend)
+}
+
 // Crossing returns the share of the step after which the voltage crosses a threshold
 // upward, if it does. A parabola does so once at most.
 func (p *Probe) Crossing(threshold float64) (u float64, crosses bool) {
 	// The parabola less the threshold is c + b u + a u².
 	c, end := p.Start-threshold, p.End-threshold
-	if reach := 1.5 * math.Abs(p.Bend); c < -reach && end < -reach || c > reach && end > reach || c >= 0 && end < 0 {
+	if c >= 0 && end < 0 {
 		return 0, false
 	}
 	a := -6 * p.Bend

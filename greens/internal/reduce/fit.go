@@ -17,14 +17,15 @@ type Fit struct {
 	Network *Network
 }
 
-// NewFit reduces a valid model, seen from some sites, for steps of dt ms. It calls
+// NewFit reduces a valid model, seen from some sites, on a mesh and for steps of dt ms. It calls
 // demands once it has a tree, since they are stated in terms of its nodes.
 //
 // The finite elements of the tree limit how good a fit can be, so one that misses
 // the tolerance is tried again on shorter elements.
-func NewFit(ctx context.Context, m *model.Model, sites []morphology.Site, dt, tolerance float64, demands func(*cable.Tree) Demands) (*Fit, error) {
+func NewFit(ctx context.Context, m *model.Model, sites []morphology.Site, resolution cable.Resolution, dt, tolerance float64,
+	demands func(*cable.Tree) Demands,
+) (*Fit, error) {
 	const meshes = 3
-	resolution := Resolution(dt, tolerance)
 	reached := math.Inf(1)
 	for range meshes {
 		tree, err := cable.New(ctx, m, sites, resolution)
@@ -47,7 +48,7 @@ func NewFit(ctx context.Context, m *model.Model, sites []morphology.Site, dt, to
 		resolution.Fraction /= 2
 	}
 	return nil, fault.OfKind(fault.ErrFit, "the sum of exponentials misses the exact impedance by %.2g, above the bound of %.2g", reached, tolerance).
-		Advise("use the volterra engine or a larger dt")
+		Advise("use the volterra engine, a larger dt or a coarser accuracy")
 }
 
 // NewNetwork reduces each piece of the band's tree until the whole is within a

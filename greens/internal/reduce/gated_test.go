@@ -54,7 +54,7 @@ func TestGatedPolesGiveTheExactAdmittance(t *testing.T) {
 	const tolerance = 1e-5
 	for _, force := range []float64{-150, 25} {
 		m, admittance := quasiActive(t, force)
-		fit, err := reduce.NewFit(t.Context(), m, []morphology.Site{{X: 1}}, 0.1, tolerance, func(*cable.Tree) reduce.Demands { return reduce.Demands{} })
+		fit, err := reduce.NewFit(t.Context(), m, []morphology.Site{{X: 1}}, reduce.Resolution(0.1, tolerance), 0.1, tolerance, func(*cable.Tree) reduce.Demands { return reduce.Demands{} })
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -101,7 +101,7 @@ func TestStabilityEndsWhereTheSlopeTurnsNegative(t *testing.T) {
 	// The search for rest starts exactly on the unstable balance, and rounding may tip it off, as on
 	// arm64. It must then end at the stable one, x mV higher, where 0.7 x + 20 = (40 − x)/(1 + e^(−x/8)).
 	const x = 1.489181
-	fit, err := reduce.NewFit(t.Context(), m, nil, 0.1, 2e-4, func(*cable.Tree) reduce.Demands { return reduce.Demands{} })
+	fit, err := reduce.NewFit(t.Context(), m, nil, reduce.Resolution(0.1, 2e-4), 0.1, 2e-4, func(*cable.Tree) reduce.Demands { return reduce.Demands{} })
 	if err != nil {
 		t.Fatal(err)
 	}

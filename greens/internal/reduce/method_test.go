@@ -79,7 +79,7 @@ func TestTheWorkedExample(t *testing.T) {
 		Morphology: shape, Membrane: model.Membrane{Cm: 1, Gm: leak, Ra: 100, El: rest}, Probes: []morphology.Site{tip},
 		Synapses: []model.Synapse{{At: tip, Kind: model.Exp, Decay: 1e9, Weight: synapse}},
 	}
-	fit, err := reduce.NewFit(t.Context(), m, []morphology.Site{tip}, dt, 1e-5, func(*cable.Tree) reduce.Demands { return reduce.Demands{Spare: 0.5} })
+	fit, err := reduce.NewFit(t.Context(), m, []morphology.Site{tip}, reduce.Resolution(dt, 1e-5), dt, 1e-5, func(*cable.Tree) reduce.Demands { return reduce.Demands{Spare: 0.5} })
 	if err != nil {
 		t.Fatal(err)
 	}

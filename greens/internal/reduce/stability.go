@@ -43,7 +43,7 @@ func CheckStable(ctx context.Context, m *model.Model) error {
 	if !m.HasMechanisms() || !startsAtRest && !m.Linearizes() {
 		return nil
 	}
-	fit, err := NewFit(ctx, m, nil, dt, tolerance, func(*cable.Tree) Demands { return Demands{} })
+	fit, err := NewFit(ctx, m, nil, Resolution(dt, tolerance), dt, tolerance, func(*cable.Tree) Demands { return Demands{} })
 	if err != nil {
 		return err
 	}

@@ -18,26 +18,18 @@ type Cell struct {
 	tree  layout.Tree
 	gated []complex128 // the states of the gated poles, piece by piece
 
-	arrivals  []arrival
-	arrivalOf []int32 // per input, one more than its index in arrivals, or 0
-	loadedAt  []int   // the entries of the tree's Loaded that are set
+	arrivals arrivals
+	loadedAt []int // the entries of the tree's Loaded that are set
 	// The first of those stay set, since their rows have patches.
 	alwaysLoaded int
 	ports        []port
+	untilPorts int // where in Nodes the last row with a port ends
 	weakest      float64 // the least weight of any synaptic event so far
 }
 
 // port is where a node with mechanisms lies in the tree's Nodes, and, if it has a patch, in its Loads.
 type port struct {
 	node, load int
-}
-
-// arrival is what the events of the coming step add at one input: to that step's
-// moments, and to the states at its end.
-type arrival struct {
-	input   int
-	moments legendre.Moments
-	jump    synapse.States
 }
 
 // NewCell returns a cell at rest.
@@ -53,7 +45,7 @@ func (w *Wiring) NewCell() *Cell {
 	}
 	c := &Cell{
 		Wiring: w, tree: w.atRest, gated: make([]complex128, gatedPoles), weakest: math.Inf(1),
-		arrivals: make([]arrival, 0, inputs), arrivalOf: make([]int32, inputs), loadedAt: make([]int, 0, loadedRows),
+		arrivals: newArrivals(inputs), loadedAt: make([]int, 0, loadedRows),
 	}
 	c.tree.Nodes = simd.Zeros(rows * layout.NodeFields * w.width)
 	c.tree.Poles = simd.Zeros(poleGroups * w.width)
@@ -63,8 +55,9 @@ func (w *Wiring) NewCell() *Cell {
 	c.tree.Loaded = make([]int32, rows)
 	for i, node := range w.inputs.Ports {
 		c.ports = append(c.ports, port{node: w.index(node)})
+		c.untilPorts = max(c.untilPorts, (w.places[node].row+1)*layout.NodeFields*w.width)
 		if i < w.inputs.PatchPorts {
-			c.ports[i].load = c.findLoad(node)
+			c.ports[i].load = c.findLoad(w.places[node])
 		}
 	}
 	c.alwaysLoaded = len(c.loadedAt)
@@ -99,7 +92,7 @@ func (c *Cell) Hold(start *cable.Start) {
 
 // Begin is that of drive.Solver.
 func (c *Cell) Begin(rung int) {
-	c.forgetArrivals()
+	c.arrivals.forget()
 	c.level = c.steps.At(rung)
 	c.tree.Step = c.level.step
 	c.tree.Courses = c.level.courses
@@ -112,43 +105,6 @@ func (c *Cell) Begin(rung int) {
 	}
 }
 
-func (c *Cell) forgetArrivals() {
-	for i := range c.arrivals {
-		c.arrivalOf[c.arrivals[i].input] = 0
-	}
-	c.arrivals = c.arrivals[:0]
-}
-
-// Deliver is that of drive.Solver.
-func (c *Cell) Deliver(input int, weight, remaining float64) {
-	in := &c.inputs.Linear[input]
-	if weight < c.weakest && weight > 0 && !in.IsElectrode() {
-		c.weakest = weight
-	}
-	moments, jump := c.level.kinetics[in.Course].Event(weight, remaining)
-	a := c.arrivalAt(input)
-	a.moments = a.moments.Add(moments)
-	a.jump = a.jump.Add(jump)
-}
-
-// Inject is that of drive.Solver.
-func (c *Cell) Inject(input int, current legendre.Vector) {
-	a := c.arrivalAt(input)
-	a.moments = a.moments.Add(legendre.Moments{M0: current.C0, M1: current.C1})
-}
-
-func (c *Cell) arrivalAt(input int) *arrival {
-	if c.arrivalOf[input] == 0 {
-		c.arrivals = c.arrivals[:len(c.arrivals)+1]
-		a := &c.arrivals[len(c.arrivals)-1] // set by parts, which is faster than copying it in
-		a.input = input
-		a.moments = legendre.Moments{}
-		a.jump = synapse.States{}
-		c.arrivalOf[input] = int32(len(c.arrivals))
-	}
-	return &c.arrivals[c.arrivalOf[input]-1]
-}
-
 // Solve is that of drive.Solver.
 func (c *Cell) Solve(loads []legendre.Load, _, v []legendre.Vector) {
 	for i, port := range c.ports {
@@ -159,7 +115,10 @@ func (c *Cell) Solve(loads []legendre.Load, _, v []legendre.Vector) {
 		}
 	}
 	c.eliminate()
+	all := c.tree.Nodes
+	c.tree.Nodes = all[:c.untilPorts]
 	c.sweeps.Substitute(&c.tree)
+	c.tree.Nodes = all
 	for i, port := range c.ports {
 		v[i] = legendre.Vector{}
 		if c.inputs.IsLoaded(i, &loads[i]) {
@@ -167,7 +126,7 @@ func (c *Cell) Solve(loads []legendre.Load, _, v []legendre.Vector) {
 			v[i] = fromComplex.Apply(legendre.Vector{C0: re, C1: im})
 		}
 	}
-	if math.IsNaN(c.node(0).Get(layout.NodeSolution)) {
+	if slices.ContainsFunc(all[layout.NodeSolution*c.width:][:c.width], math.IsNaN) {
 		c.clearSolution()
 	}
 }
@@ -184,12 +143,12 @@ func (c *Cell) node(node int) simd.Lane { return simd.LaneOf(c.tree.Nodes, c.ind
 
 // loadOf returns the fields that load a node in the next elimination.
 func (c *Cell) loadOf(node int) simd.Lane {
-	return simd.LaneOf(c.tree.Loads, c.findLoad(node), c.width)
+	return simd.LaneOf(c.tree.Loads, c.findLoad(c.places[node]), c.width)
 }
 
 // findLoad returns where those fields start, and makes room for a row that has none.
-func (c *Cell) findLoad(node int) int {
-	at, size := c.places[node], layout.LoadFields*c.width
+func (c *Cell) findLoad(at place) int {
+	size := layout.LoadFields * c.width
 	entry := len(c.rows) - 1 - at.row
 	if c.tree.Loaded[entry] == 0 {
 		c.loadedAt = append(c.loadedAt, entry)
@@ -201,12 +160,7 @@ func (c *Cell) findLoad(node int) int {
 // eliminate sweeps inward with the loads so far and those of the step's events,
 // and then removes them all.
 func (c *Cell) eliminate() {
-	for i := range c.arrivals {
-		a := &c.arrivals[i]
-		in := &c.inputs.Linear[a.input]
-		g, source := in.Load(a.moments)
-		addLoad(c.loadOf(in.Node), g, source)
-	}
+	c.loadArrivals()
 	c.sweeps.Eliminate(&c.tree)
 	clear(c.tree.Loads[:len(c.loadedAt)*layout.LoadFields*c.width])
 	for _, entry := range c.loadedAt[c.alwaysLoaded:] {
@@ -219,11 +173,7 @@ func (c *Cell) eliminate() {
 func (c *Cell) Commit(out []float64) {
 	c.sweeps.Commit(&c.tree)
 	c.tree.Synapses, c.tree.Next = c.tree.Next, c.tree.Synapses
-	for i := range c.arrivals {
-		a := &c.arrivals[i]
-		c.synapse(a.input).AddPair(layout.SynapseStates, a.jump.A, a.jump.B)
-	}
-	c.forgetArrivals()
+	c.commitArrivals()
 	states := c.gated
 	for i := range c.level.gated {
 		piece := &c.level.gated[i]
@@ -237,7 +187,7 @@ func (c *Cell) Commit(out []float64) {
 }
 
 func (c *Cell) synapse(input int) simd.Lane {
-	return simd.LaneOf(c.tree.Synapses, c.states[input], c.width)
+	return simd.LaneOf(c.tree.Synapses, int(c.seats[input].state), c.width)
 }
 
 // Run is that of drive.Solver.

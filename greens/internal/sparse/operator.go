@@ -2,6 +2,7 @@ package sparse
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/greenbridge-sim/greenbridge/greens/internal/drive"
 	"github.com/greenbridge-sim/greenbridge/greens/internal/reduce"
@@ -25,9 +26,10 @@ type Operator struct {
 
 // level holds the numbers for steps of one length.
 type level struct {
-	dt    float64
-	step  layout.Step // without the synapses' courses
-	gated []gatedPiece
+	dt     float64
+	step   layout.Step // without the synapses' courses
+	gated  []gatedPiece
+	tables sync.Map // of *synapse.EventTable, by synapse.TimeCourse
 }
 
 // NewOperator lays a network out, for whole steps of dt ms. Probe i is at the

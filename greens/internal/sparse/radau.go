@@ -33,3 +33,17 @@ func addLoad(to simd.Lane, g legendre.Matrix, source legendre.Vector) {
 	to.AddPair(layout.LoadAdmittance+2, g.C, g.D)
 	to.AddPair(layout.LoadSource, source.C0, source.C1)
 }
+
+// addMoments is addLoad for a linear input, whose G is conducts × [M0 M1; M1 M2] and whose
+// source is force × (M0, M1). It has the products with toComplex multiplied out. The fields
+// of to lie width apart.
+func addMoments(to []float64, width int, m legendre.Moments, conducts, force float64) {
+	const root2, root3 = math.Sqrt2, legendre.Root3
+	mean, slope, excess := conducts*m.M0, conducts*m.M1*(1/(3*root3)), conducts*(m.M2-m.M0)*(1.0/3)
+	to[layout.LoadAdmittance*width] += mean + 5*slope + 2*excess
+	to[(layout.LoadAdmittance+1)*width] += root2 * (slope - excess/2)
+	to[(layout.LoadAdmittance+2)*width] += root2 * (slope - 2*excess)
+	to[(layout.LoadAdmittance+3)*width] += mean - 5*slope + excess
+	to[layout.LoadSource*width] += force * (m.M0 + root3*m.M1)
+	to[(layout.LoadSource+1)*width] += force * root2 * (2*m.M0 - root3*m.M1)
+}

@@ -29,6 +29,9 @@ func newSchedule(parents []int, width int) *schedule {
 			neighbours[parent] = append(neighbours[parent], child)
 		}
 	}
+	if width == 1 {
+		return interleave(neighbours)
+	}
 	path := longestPath(neighbours)
 	best := lay(neighbours, path[len(path)/2], width)
 	for i := 0; i < len(path); i += 1 + len(path)/tries {
@@ -37,6 +40,19 @@ func newSchedule(parents []int, width int) *schedule {
 		}
 	}
 	return best
+}
+
+// interleave lays a tree out in one lane, by distance from the soma. A node then seldom waits
+// for the one before it, so the processor can work on several at once.
+func interleave(neighbours [][]int) *schedule {
+	s := &schedule{width: 1, places: make([]place, len(neighbours))}
+	var order []int
+	s.parents, order = hang(neighbours, 0)
+	for row, node := range order {
+		s.places[node].row = row
+		s.rows = append(s.rows, []int{node})
+	}
+	return s
 }
 
 // lay hangs a tree from a root, and cuts it into paths that each run down one

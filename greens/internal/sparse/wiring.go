@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/greenbridge-sim/greenbridge/greens/internal/drive"
-	"github.com/greenbridge-sim/greenbridge/greens/internal/legendre"
 	"github.com/greenbridge-sim/greenbridge/greens/internal/synapse"
 	"github.com/greenbridge-sim/greenbridge/internal/simd"
 	"github.com/greenbridge-sim/greenbridge/internal/simd/layout"
@@ -16,27 +15,37 @@ type Wiring struct {
 	inputs *drive.Inputs
 	// atRest has the plans, and the synapses with their driving forces.
 	atRest layout.Tree
-	states []int // where each linear input is in Synapses
+	seats  []seat // of the linear inputs
 	steps  drive.Ladder[wiredLevel]
+}
+
+// seat is where a linear input lies, with what its events need to know of it.
+type seat struct {
+	place
+	state, course   int32 // in Synapses, and in the inputs' Courses
+	conducts, force float64
 }
 
 // wiredLevel is a level with the time courses of the inputs.
 type wiredLevel struct {
 	*level
 	kinetics []synapse.Kinetics
-	courses  []float64 // as in layout.Step
+	tables   []*synapse.EventTable // nil for a time course that few inputs have
+	courses  []float64             // as in layout.Step
 }
 
 // Wire connects inputs to the operator's nodes, and prepares so many levels of a fixed step.
 func (o *Operator) Wire(inputs *drive.Inputs, levels int) *Wiring {
-	w := &Wiring{Operator: o, inputs: inputs, states: make([]int, len(inputs.Linear))}
+	w := &Wiring{Operator: o, inputs: inputs, seats: make([]seat, len(inputs.Linear))}
 	w.atRest = layout.Tree{Width: o.width, OutwardPlan: o.outwardPlan, Lanes: o.identity}
 	conducts := make([]float64, len(inputs.Courses))
+	users := make([]int, len(inputs.Courses))
 	inRow := make([][]int, len(o.rows))
 	for i, in := range inputs.Linear {
 		row := o.places[in.Node].row
 		inRow[row] = append(inRow[row], i)
 		conducts[in.Course] = in.Conducts
+		users[in.Course]++
 	}
 	joins := make([][]int32, len(o.rows))
 	for child, parent := range o.parents {
@@ -49,7 +58,12 @@ func (o *Operator) Wire(inputs *drive.Inputs, levels int) *Wiring {
 		groups := w.addSynapses(inRow[row])
 		w.atRest.InwardPlan = append(appendPlan(w.atRest.InwardPlan, joins[row], len(groups)), groups...)
 	}
-	w.steps.New = func(rung int) *wiredLevel { return wireLevel(o.levels.At(rung), inputs.Courses, conducts) }
+	const manyUsers = 16
+	tabulated := make([]bool, len(users))
+	for course, n := range users {
+		tabulated[course] = n >= manyUsers && conducts[course] != 0 && inputs.Tolerance >= synapse.TableError
+	}
+	w.steps.New = func(rung int) *wiredLevel { return wireLevel(o.levels.At(rung), inputs.Courses, conducts, tabulated) }
 	w.steps.Prepare(levels)
 	return w
 }
@@ -74,28 +88,35 @@ func (w *Wiring) addSynapses(inputs []int) (courses []int32) {
 			t.Synapses = append(t.Synapses, make([]float64, layout.SynapseFields*w.width)...)
 		}
 		groups[g].lanes |= 1 << lane
-		w.states[i] = groups[g].first + lane
-		simd.LaneOf(t.Synapses, w.states[i], w.width).Set(layout.SynapseDrivingForce, in.DrivingForce)
+		w.seats[i] = seat{w.places[in.Node], int32(groups[g].first + lane), int32(in.Course), in.Conducts, in.DrivingForce}
+		simd.LaneOf(t.Synapses, groups[g].first+lane, w.width).Set(layout.SynapseDrivingForce, in.DrivingForce)
 	}
 	return courses
 }
 
 // wireLevel discretises time courses. conducts tells for each whether it is a
-// conductance, 1, or an electrode's current, 0.
-func wireLevel(l *level, courses []synapse.TimeCourse, conducts []float64) *wiredLevel {
-	wired := &wiredLevel{level: l, courses: make([]float64, len(courses)*layout.CourseNumbers)}
+// conductance, 1, or an electrode's current, 0, and tabulated whether it is worth a table.
+func wireLevel(l *level, courses []synapse.TimeCourse, conducts []float64, tabulated []bool) *wiredLevel {
+	wired := &wiredLevel{level: l, tables: make([]*synapse.EventTable, len(courses)), courses: make([]float64, len(courses)*layout.CourseNumbers)}
 	for i, c := range courses {
 		k := c.Over(l.dt)
 		wired.kinetics = append(wired.kinetics, k)
-		numbers := wired.courses[i*layout.CourseNumbers:]
-		unit := drive.Input{DrivingForce: 1, Conducts: conducts[i]}
-		setLoad := func(field int, m legendre.Moments) {
-			g, source := unit.Load(m)
-			addLoad(simd.LaneOf(numbers, field, 1), g, source)
+		if tabulated[i] {
+			wired.tables[i] = l.tableOf(&k)
 		}
-		setLoad(layout.CourseOfA, k.OfA)
-		setLoad(layout.CourseOfB, k.OfB)
+		numbers := wired.courses[i*layout.CourseNumbers:]
+		addMoments(numbers[layout.CourseOfA:], 1, k.OfA, conducts[i], 1)
+		addMoments(numbers[layout.CourseOfB:], 1, k.OfB, conducts[i], 1)
 		copy(numbers[layout.CourseDecay:], []float64{k.DecayA, k.Coupling, k.DecayB})
 	}
 	return wired
+}
+
+// tableOf returns the table of a time course at this level, which all wirings share.
+func (l *level) tableOf(k *synapse.Kinetics) *synapse.EventTable {
+	table, known := l.tables.Load(k.TimeCourse)
+	if !known {
+		table, _ = l.tables.LoadOrStore(k.TimeCourse, synapse.NewEventTable(k))
+	}
+	return table.(*synapse.EventTable)
 }

@@ -1,8 +1,6 @@
 package validity
 
 import (
-	"math"
-
 	"github.com/greenbridge-sim/greenbridge/greens/internal/calendar"
 )
 
@@ -44,12 +42,15 @@ func (w *Crowded) Observe(events []calendar.Event, time float64) {
 }
 
 func (w *Crowded) closeSlot(time float64) {
-	length := slot + min(time-w.slotEnd, slot)
+	perLength := 1 / (slot + min(time-w.slotEnd, slot))
 	var charge, wrong float64
 	for i, c := range w.weights {
 		g := &w.groups[i]
+		if c.sum == 0 {
+			continue
+		}
 		// One event sees about half of another's peak, or if they last longer those of earlier slots too.
-		seen := math.Max(0.5, g.Duration/length)
+		seen := max(0.5, g.Duration*perLength)
 		charge += g.Duration * c.sum
 		wrong += g.Duration * 2 * c.pairs * seen * g.Spread
 	}
