@@ -56,13 +56,10 @@ it, name the line and the construct, and exit with 2.`,
 			if isMechanismFile(args) {
 				return a.inspectMechanism(args[0], &f)
 			}
-			if len(args) == 1 && f.scenario == "" && isYAML(args[0]) {
-				f.scenario, args = args[0], nil
+			if shown, err := a.inspectNetwork(cmd.Context(), args, &f); shown || err != nil {
+				return err
 			}
 			name, cell, sites, err := f.read(cmd.Context(), args, a.progress)
-			if errors.Is(err, scenarios.ErrNetwork) && len(args) == 0 {
-				return a.inspectNetwork(cmd.Context(), &f)
-			}
 			if err != nil {
 				return err
 			}
@@ -95,20 +92,27 @@ func isYAML(path string) bool {
 	return strings.EqualFold(filepath.Ext(path), ".yaml") || strings.EqualFold(filepath.Ext(path), ".yml")
 }
 
-func (a *app) inspectNetwork(ctx context.Context, f *inspectFlags) error {
-	if f.json || f.draw != "" {
-		return fault.At(f.scenario, 0, "this is a network, and --json and --draw are for single cells").Advise("inspect one of its cells' files")
+// inspectNetwork shows the network that FILE or --scenario names, if either does.
+func (a *app) inspectNetwork(ctx context.Context, args []string, f *inspectFlags) (shown bool, err error) {
+	name := f.scenario
+	if len(args) > 0 {
+		if name = args[0]; f.scenario != "" || !isYAML(name) {
+			return false, nil
+		}
 	}
-	_, s, err := scenarios.LoadAny(ctx, f.scenario)
-	if err != nil {
-		return err
+	_, s, err := scenarios.LoadAny(ctx, name)
+	if s == nil {
+		return false, err
+	}
+	if f.json || f.draw != "" {
+		return false, fault.At(name, 0, "this is a network, and --json and --draw are for single cells").Advise("inspect one of its cells' files")
 	}
 	load.WarnOfNetworkNotes(s, a.progress)
 	n, err := load.Network(s, f.condition, a.progress)
 	if err != nil {
-		return err
+		return false, err
 	}
-	return inspect.WriteNetwork(a.stdout, s.Name, n)
+	return true, inspect.WriteNetwork(a.stdout, s.Name, n)
 }
 
 // read returns the cell with its name, and the condition whose sites lie on it, if any.
