@@ -20,7 +20,7 @@ func chapters() []chapter {
 			{"1C", "Input order, Hodgkin-Huxley soma", "With active currents at the soma, the order decides whether the cell spikes.", drawOrder("input-order-hh")},
 			{"2A", "The reconstructed cell", "The paper names neither its cell nor its sites, so these are greenbridge's choices.", drawPoissonCell},
 			{"2B", "Poisson input to the reconstructed cell", "Each synapse of Figure 2A has its own Poisson train.", drawPoisson},
-			{"2C", "Runtime against input sites", "The paper's method, volterra, costs the square of the sites. The default engine, greens, uses the same Green's function at a cost in proportion to them. NEURON is timed with a fixed step, as in the paper, and with its variable step, CVode.", drawPaperRuntime},
+			{"2C", "Runtime against input sites", "The paper's method, volterra, costs the square of the sites. The default engine, greens, uses the same Green's function at a cost in proportion to them; it is timed at the same step, and with a requested accuracy. NEURON is timed with a fixed step, as in the paper, and with its variable step, CVode.", drawPaperRuntime},
 		}},
 		{"speed", "Speed", []exhibit{
 			{"3A", "Runtime, set-up and memory for all numbers of inputs", "Given an accuracy, greens chooses its own steps and sites. With a fixed step and exact sites, its cost grows with the synapses; grouping lets neighbours share a site, at the error of Figure 4G.", drawRuntime},

@@ -88,7 +88,7 @@ func (s *curveSettings) notes() []string {
 	if len(s.requests) > 0 {
 		notes = append(notes, "From the top, the requested accuracies are "+strings.Join(s.requests, ", ")+" %.")
 	}
-	notes = append(notes, "From the left, each curve with a fixed step has dt "+strings.Join(s.steps, ", ")+" ms.")
+	notes = append(notes, "From the top, each curve with a fixed step has dt "+strings.Join(s.steps, ", ")+" ms.")
 	if len(s.dLambdas) > 0 {
 		notes = append(notes, "NEURON's fixed step is its default method, backward Euler.")
 	}

@@ -38,7 +38,7 @@ func timingStyle(t *compare.Timing) chart.Style {
 	case t.IsPeer():
 		return chart.Line(chart.Grey).With(chart.Cross).Dashed()
 	case t.Accuracy > 0:
-		return chart.Line(chart.Black).With(chart.Triangle)
+		return chart.Line(chart.Black).With(chart.Square)
 	case t.Grouping != "":
 		return chart.Line(chart.Sky).With(chart.Ring)
 	}
