@@ -13,7 +13,7 @@ from ._values import Floats
 
 MOST_ROWS = 12
 SKETCH_WIDTH, SKETCH_HEIGHT = 360, 44  # pixels
-LEFT = ' style="text-align:left"'
+LEFT = ' style="text-align:left;padding-right:1em"'
 
 
 class Markup(str):

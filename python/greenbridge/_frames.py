@@ -37,7 +37,11 @@ def encode(request: Json) -> list[bytes]:
             "arrays": [{"type": "|u1", "length": len(content)} for content in attached.values()],
         }
         text = f"{text[:-1]},{json.dumps(listed)[1:]}"  # The two objects become one.
-    header = text.encode("utf-8", "replace")
+    try:
+        header = text.encode()
+    except UnicodeEncodeError as error:
+        near = text[max(0, error.start - 30) : error.end]
+        raise InputError(f"a path or a name is not valid UTF-8, at {near!a}") from None
     if len(header) > LARGEST_HEADER or any(len(c) > LARGEST_ATTACHMENT for c in attached.values()):
         raise InputError("the scenario is too large to pass in memory; put its tables in files")
     return [LENGTH.pack(len(header)) + header, *attached.values()]

@@ -150,7 +150,7 @@ class Morphology(Part):
 
     def _summary(self) -> str:
         return (
-            f"Morphology {self.name}: {len(self)} sections, "
+            f"Morphology of {self.name}: {len(self)} sections, "
             f"{self.length:.6g} µm long, {self.area:.6g} µm²"
         )
 

@@ -50,6 +50,10 @@ def test_no_reference_is_no_pass() -> None:
     for call in (gb.compare, gb.record, gb.testing.assert_matches_neuron):
         with pytest.raises(gb.NeuronUnavailableError):
             call(ball())
+    with pytest.raises(gb.NeuronUnavailableError, match="call gb.record where"):
+        gb.compare(ball(), reference="recorded")
+    with pytest.raises(gb.NeuronUnavailableError, match='^[^-]*was changed.*reference="live"'):
+        gb.compare("rallpack1", {"run.duration": "1 ms"}, reference="recorded")
     for keywords in ({"reference": "old"}, {"engine": "neuron"}, {"baseline": ""}, {"growth": 0}):
         with pytest.raises(gb.InputError):
             gb.compare("rallpack1", **keywords)

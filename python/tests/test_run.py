@@ -146,6 +146,7 @@ CYCLE["membrane"] = CYCLE
     [
         ("rallpak1", {}, "nearest built-in name is rallpack1", None),
         (Path("rallpack1"), {}, "rallpack1", None),
+        ("\udcff.yaml", {}, "not valid UTF-8", None),
         (3, {}, "a scenario is a path", None),
         (CYCLE, {}, "contains itself", "membrane.membrane.membrane"),
         (ball(membran={}), {}, "membrane", "membran"),

@@ -67,13 +67,25 @@ func (c *call) describe(err error) *failure {
 var flags = regexp.MustCompile(`(^|\s)--(check|condition|trials|vary|set|sites|frequencies|times|mechanisms|soma-as|soma|template|` +
 	`scale|min-radius|drop-detached|cell|out|verify|threads|traces|morphology)\b`)
 
+// phrases gives Python's words for some of the commands' advice.
+var phrases = []struct {
+	ofCommands *regexp.Regexp
+	ofPython   string
+}{
+	{regexp.MustCompile("run `greenbridge record [^`]*`"), "call gb.record"},
+	{regexp.MustCompile("`--reference live`"), `reference="live"`},
+	{regexp.MustCompile(`--set or --dt changed the model of (.*), or --accuracy its sampling`), "the model or sampling of $1 was changed"},
+}
+
 // forPython rewrites a message of the commands for a caller in Python.
 func (c *call) forPython(message string) string {
+	for _, phrase := range phrases {
+		message = phrase.ofCommands.ReplaceAllString(message, phrase.ofPython)
+	}
 	message = flags.ReplaceAllStringFunc(message, func(flag string) string {
 		space, name, _ := strings.Cut(flag, "--")
 		return space + "`" + strings.ReplaceAll(name, "-", "_") + "`"
 	})
-	message = strings.NewReplacer("`--reference live`", `reference="live"`, "`set` or --dt changed", "a change was made to").Replace(message)
 	return c.withoutScratch(message)
 }
 

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime"
 	"runtime/debug"
 	"sync"
 	"time"
@@ -24,6 +25,9 @@ const (
 	parentInterval = 250 * time.Millisecond
 	// After a reply of largeReply bytes, its memory goes back to the system at once.
 	largeReply = 256 << 20
+	// With a heap of a few MB, collecting garbage takes a third of the time to compute kernels.
+	// So many bytes count as live and make it rarer, but are never touched.
+	ballastSize = 16 << 20
 )
 
 // server is what the requests of one client share.
@@ -45,6 +49,7 @@ func Serve(ctx context.Context, in io.Reader, out io.Writer) error {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	s := &server{out: sender{w: bufio.NewWriterSize(out, pipeBuffer)}, cancels: map[int64]context.CancelFunc{}}
+	defer runtime.KeepAlive(make([]byte, ballastSize))
 	parent := os.Getppid()
 	s.out.send(reply{Protocol: Protocol, Release: version.String()}, arrays{})
 
