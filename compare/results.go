@@ -58,6 +58,7 @@ type Condition struct {
 	Reference     *Reference `json:"reference,omitempty"`
 	Probes        []Probe    `json:"probes,omitempty"`
 	Convergence   *Study     `json:"convergence,omitempty"`
+	Loop          *Loop      `json:"loop,omitempty"` // only for a network's closed loop
 
 	// The traces behind the numbers, for figures. Each is nil where there is none.
 	Trace          *scenarios.Trace `json:"-"`

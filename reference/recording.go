@@ -98,18 +98,31 @@ func Recorded(s *scenarios.Scenario) (*Recording, error) {
 		}
 	}
 	if err != nil {
-		return nil, noanswer.Unavailable("the recording %s is %w; run `greenbridge record %s` where NEURON is installed", path, err, shellWord(name))
+		return nil, unusable(path, name, err)
 	}
 	r.Path = path
 	return r, nil
 }
 
-func recordedIn(path string, conditions []*scenarios.Condition, keys []string) (*Recording, error) {
+// unusable words why the recording at a path does not serve the scenario with a name.
+func unusable(path, name string, why error) error {
+	return noanswer.Unavailable("the recording %s is %w; run `greenbridge record %s` where NEURON is installed", path, why, shellWord(name))
+}
+
+func readRecording(path string) ([]byte, error) {
 	data, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, errMissing
 	} else if err != nil {
 		return nil, fmt.Errorf("%w: %w", errDamaged, errors.Unwrap(err))
+	}
+	return data, nil
+}
+
+func recordedIn(path string, conditions []*scenarios.Condition, keys []string) (*Recording, error) {
+	data, err := readRecording(path)
+	if err != nil {
+		return nil, err
 	}
 	stored, err := decodeRecording(data)
 	if err != nil {

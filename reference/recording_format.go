@@ -83,36 +83,51 @@ func encodeRecording(r *Recording, conditions []*scenarios.Condition) ([]byte, e
 }
 
 func (stored *storedRecording) encode() ([]byte, error) {
+	return seal(recordingFormat, recordingVersion, stored)
+}
+
+// seal returns the file that holds a value in an [envelope].
+func seal(format string, version int, stored any) ([]byte, error) {
 	content, err := json.Marshal(stored)
 	if err != nil {
 		return nil, err
 	}
-	data, err := json.MarshalIndent(envelope{recordingFormat, recordingVersion, checksum(content), content}, "", " ")
+	data, err := json.MarshalIndent(envelope{format, version, checksum(content), content}, "", " ")
 	return append(data, '\n'), err
 }
 
 func checksum(content []byte) string { return fmt.Sprintf("%x", sha256.Sum256(content)) }
 
 func decodeRecording(data []byte) (*storedRecording, error) {
+	var stored storedRecording
+	if err := unseal(data, recordingFormat, recordingVersion, &stored); err != nil {
+		return nil, err
+	}
+	return &stored, nil
+}
+
+// unseal reads what [seal] wrote, in a format of at most some version.
+func unseal(data []byte, format string, version int, stored any) error {
 	var e envelope
 	if err := json.Unmarshal(bytes.TrimPrefix(data, []byte("\ufeff")), &e); err != nil {
-		return nil, fmt.Errorf("%w: %w", errDamaged, err)
+		return fmt.Errorf("%w: %w", errDamaged, err)
 	}
-	if e.Format != recordingFormat || e.Version < 1 {
-		return nil, fmt.Errorf("%w: it is not a greenbridge recording", errDamaged)
-	}
-	if e.Version > recordingVersion {
-		return nil, fmt.Errorf("of format version %d, and this release reads up to %d, so use a newer greenbridge or replace it", e.Version, recordingVersion)
+	switch {
+	case e.Format != recordingFormat && e.Format != networkFormat || e.Version < 1:
+		return fmt.Errorf("%w: it is not a greenbridge recording", errDamaged)
+	case e.Format != format:
+		return fmt.Errorf("%w: only one of it and the scenario is a network", errStale)
+	case e.Version > version:
+		return fmt.Errorf("of format version %d, and this release reads up to %d, so use a newer greenbridge or replace it", e.Version, version)
 	}
 	var content bytes.Buffer
 	if err := json.Compact(&content, e.Content); err != nil || checksum(content.Bytes()) != e.Checksum {
-		return nil, fmt.Errorf("%w: its checksum does not match", errDamaged)
+		return fmt.Errorf("%w: its checksum does not match", errDamaged)
 	}
-	var stored storedRecording
-	if err := json.Unmarshal(e.Content, &stored); err != nil {
-		return nil, fmt.Errorf("%w: %w", errDamaged, err)
+	if err := json.Unmarshal(e.Content, stored); err != nil {
+		return fmt.Errorf("%w: %w", errDamaged, err)
 	}
-	return &stored, nil
+	return nil
 }
 
 func (run *storedRun) result(c *scenarios.Condition, version string) (*Result, error) {

@@ -176,7 +176,7 @@ func eachBuiltin(t *testing.T, check func(*testing.T, *scenarios.Scenario, *Reco
 }
 
 func TestEveryBuiltInHasARecording(t *testing.T) {
-	if files := ok(fs.Glob(embedded, "recordings/*.json"))(t); len(files) != len(embeddedRecordings()) {
+	if files := ok(fs.Glob(embedded, "recordings/*.json"))(t); len(files) != len(embeddedRecordings())+len(scenarios.BuiltinNetworks()) {
 		t.Errorf("only %d of %d embedded recordings open", len(embeddedRecordings()), len(files))
 	}
 	eachBuiltin(t, func(t *testing.T, s *scenarios.Scenario, r *Recording) {

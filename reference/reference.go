@@ -67,7 +67,8 @@ type Settings struct {
 	// OwnMesh is set on a normal run that had the published model's segments instead.
 	OwnMesh bool `json:"own_mesh,omitempty"`
 	// Method is "cvode", "crank-nicolson" or "small-steps" for a converged run, and
-	// "backward-euler" for a normal one.
+	// "backward-euler" for a normal one. A closed loop has "local-cvode" or "one-small-step",
+	// and point cells alone have "events".
 	Method string  `json:"method,omitempty"`
 	Dt     float64 `json:"dt_ms,omitempty"` // of a fixed-step method
 	Atol   float64 `json:"atol,omitempty"`  // of CVode
@@ -92,6 +93,12 @@ func (s Settings) String() string {
 		return fmt.Sprintf("Crank-Nicolson, dt %.3g ms, exact sites, extrapolated from three meshes and steps", s.Dt)
 	case "small-steps":
 		return fmt.Sprintf("fixed steps down to %.3g ms, exact sites, extrapolated from three meshes and steps", s.Dt)
+	case "local-cvode":
+		return fmt.Sprintf("CVode in each cell, atol %g, exact sites, the finest mesh", s.Atol)
+	case "one-small-step":
+		return fmt.Sprintf("fixed steps of %.3g ms, exact sites, the finest mesh", s.Dt)
+	case "events":
+		return "IntFire1"
 	case "":
 		return ""
 	}

@@ -11,6 +11,7 @@ import (
 	"io"
 	"math"
 	"os"
+	"path/filepath"
 	"slices"
 	"time"
 
@@ -201,19 +202,25 @@ func (n *Neuron) each(ctx context.Context, conditions []*scenarios.Condition,
 // present writes c's model, events and corners into p's folder, and returns the time to
 // allow a run of it.
 func present(ctx context.Context, p *interpreter.Process, c *scenarios.Condition, m *resolved.Model) (time.Duration, error) {
+	return presentIn(ctx, p, ".", c, m)
+}
+
+// presentIn is [present] for a folder within p's, which it makes.
+func presentIn(ctx context.Context, p *interpreter.Process, folder string, c *scenarios.Condition, m *resolved.Model) (time.Duration, error) {
+	path := func(name string) string { return p.Path(filepath.Join(folder, name)) }
 	description, err := json.Marshal(m)
 	if err != nil {
 		return 0, fault.New("NEURON cannot be given this model: %v", err)
 	}
 	var events int
-	err = writeInput(p.Path("events.bin"), func(w io.Writer) (err error) {
+	err = errors.Join(os.MkdirAll(p.Path(folder), 0o777), writeInput(path("events.bin"), func(w io.Writer) (err error) {
 		events, err = resolved.WriteEvents(ctx, w, c)
 		return err
-	})
+	}))
 	for i, name := range resolved.CornerFiles(c) {
-		err = errors.Join(err, writeInput(p.Path(name), func(w io.Writer) error { return resolved.WriteCorners(ctx, w, c, i) }))
+		err = errors.Join(err, writeInput(path(name), func(w io.Writer) error { return resolved.WriteCorners(ctx, w, c, i) }))
 	}
-	if err = errors.Join(err, os.WriteFile(p.Path("model.json"), description, 0o666)); err != nil {
+	if err = errors.Join(err, os.WriteFile(path("model.json"), description, 0o666)); err != nil {
 		return 0, p.Fail("could not be given its input (%v)", err)
 	}
 	return timeLimit(c, events), nil

@@ -270,7 +270,7 @@ func verdictRemarks(s *compare.Scenario) []string {
 }
 
 func scenarioNotes(s *compare.Scenario) []string {
-	var notes []string
+	notes := loopRemarks(s)
 	if s.StandsInFor != "" {
 		notes = append(notes, fmt.Sprintf("note: stands in for %s, whose cell could not be had; this cell is %s", s.StandsInFor, s.Cell))
 	}

@@ -80,6 +80,16 @@ class Jobs:
 
         return converged.run(*_model(), TRACE, finer)
 
+    def closed_loop(self) -> Json:
+        from greenbridge_neuron import network
+
+        return network.run(json.loads(Path("network.json").read_bytes()), TRACE)
+
+    def replay_point(self) -> Json:
+        from greenbridge_neuron import points
+
+        return points.replay(json.loads(Path("network.json").read_bytes()), TRACE)
+
     def prepare(self, simulator: str) -> Json:
         _simulator(simulator)
         return {}

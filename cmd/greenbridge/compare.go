@@ -15,7 +15,6 @@ import (
 	"github.com/greenbridge-sim/greenbridge/cmd/greenbridge/internal/progress"
 	"github.com/greenbridge-sim/greenbridge/compare"
 	"github.com/greenbridge-sim/greenbridge/reports"
-	"github.com/greenbridge-sim/greenbridge/scenarios"
 	"github.com/greenbridge-sim/greenbridge/scenarios/simulate"
 )
 
@@ -37,13 +36,17 @@ func (a *app) compareCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "compare [SCENARIO...]",
 		Short: "Check scenarios against converged NEURON or a closed form: the accuracy gate",
-		Long: `Check scenarios, by default all the built-in ones, against converged NEURON or a
-closed form. The exit code is 0 only if every probe was compared and passed: 1
-if any failed, or else 2 if our engine refused a model, or else 3 if a
-reference was missing or failed.`,
+		Long: `Check scenarios, by default all the built-in single cells, against converged
+NEURON or a closed form. The exit code is 0 only if every probe was compared and
+passed: 1 if any failed, or else 2 if our engine refused a model, or else 3 if a
+reference was missing or failed.
+
+Of a network, NEURON replays chosen cells with the spikes that they received, and
+runs a cut of it in a closed loop.`,
 		Example: `  greenbridge compare
   greenbridge compare cell.yaml --reference recorded --out gate
   greenbridge compare cell.yaml --candidate traces.csv
+  greenbridge compare network.yaml --cells 'v1[0..3]' --loop-time 300ms
   greenbridge compare rallpack1 --convergence --out study`,
 		Args:              f.validate,
 		ValidArgsFunction: completeScenario,
@@ -61,6 +64,7 @@ reference was missing or failed.`,
 	flags.IntVar(&f.halvings, "halvings", 3, "halve dt `N` times for --convergence")
 	flags.StringVarP(&f.out, "out", "o", "", "write results.json, junit.xml, summary.md and figures into `DIR`")
 	flags.BoolVar(&f.json, "json", false, "print JSON instead of the table")
+	addNetworkChoice(cmd, &f.gate.Network)
 	cmd.MarkFlagsMutuallyExclusive("candidate", "engine")
 	cmd.MarkFlagsMutuallyExclusive("candidate", "convergence")
 	cmd.MarkFlagsMutuallyExclusive("accuracy", "convergence")
@@ -101,7 +105,7 @@ func (a *app) compare(ctx context.Context, f *compareFlags, names []string) (err
 	if f.convergence {
 		f.gate.Halvings = f.halvings
 	}
-	results, err := f.gate.Run(ctx, all...)
+	results, err := f.gate.Judge(ctx, all)
 	if err != nil {
 		return err
 	}
@@ -124,22 +128,17 @@ func (a *app) compare(ctx context.Context, f *compareFlags, names []string) (err
 	return errors.Join(cmp.Or(unsaved, err), unmatched, f.gate.Verdict(results))
 }
 
-func (f *compareFlags) load(ctx context.Context, names []string, p progress.Reporter) ([]*scenarios.Scenario, error) {
+func (f *compareFlags) load(ctx context.Context, names []string, p progress.Reporter) (gate.Subjects, error) {
 	settings, err := f.settings()
 	if err != nil {
-		return nil, err
+		return gate.Subjects{}, err
 	}
-	all, err := gate.Load(ctx, names, settings)
-	if err == nil && f.convergence && slices.ContainsFunc(all, load.HasAccuracy) {
-		all, err = gate.Load(ctx, names, append(settings, load.FixedStep))
+	all, err := gate.LoadSubjects(ctx, names, settings)
+	if err == nil && f.convergence && slices.ContainsFunc(all.Cells, load.HasAccuracy) {
+		all, err = gate.LoadSubjects(ctx, names, append(settings, load.FixedStep))
 	}
 	if err != nil || (f.condition == "" && f.gate.Candidate == "") {
 		return all, err
 	}
-	c, err := load.Condition(all[0], f.condition, p)
-	if err != nil {
-		return nil, err
-	}
-	all[0].Conditions = []*scenarios.Condition{c}
-	return all, nil
+	return all, all.KeepCondition(f.condition, p)
 }

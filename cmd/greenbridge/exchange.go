@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/greenbridge-sim/greenbridge/cmd/greenbridge/internal/allen"
-	"github.com/greenbridge-sim/greenbridge/cmd/greenbridge/internal/load"
+	"github.com/greenbridge-sim/greenbridge/cmd/greenbridge/internal/gate"
 	"github.com/greenbridge-sim/greenbridge/internal/fault"
 	"github.com/greenbridge-sim/greenbridge/internal/text"
 	"github.com/greenbridge-sim/greenbridge/reference"
@@ -18,41 +18,39 @@ import (
 // The commands here carry models and answers to and from NEURON.
 
 func (a *app) recordCommand() *cobra.Command {
-	return &cobra.Command{
+	g := gate.Gate{Progress: a.progress}
+	cmd := &cobra.Command{
 		Use:   "record SCENARIO...",
 		Short: "Store NEURON's answer beside a scenario, so that compare needs no NEURON",
 		Long: `Run every condition of a scenario in NEURON, and store the answers beside it as
 NAME.reference.json. Commit that file. It stays valid until the model, its input
-or its sampling changes; names and tolerances may change freely.`,
+or its sampling changes; names and tolerances may change freely.
+
+Of a network, store the chosen cells with the spikes that they received, and a
+cut of it in a closed loop. That serves any dt or accuracy.`,
 		Example: "  greenbridge record cell.yaml && greenbridge compare cell.yaml --reference recorded",
 		Args: func(cmd *cobra.Command, args []string) error {
 			return arguments("SCENARIO")(cmd, args[:min(1, len(args))])
 		},
 		ValidArgsFunction: completeScenario,
-		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			ctx := cmd.Context()
-			all := make([]*scenarios.Scenario, len(args))
-			for i, name := range args {
-				if all[i], err = scenarios.Load(ctx, name); err != nil {
+		RunE: func(cmd *cobra.Command, args []string) error {
+			var all gate.Subjects
+			for _, name := range args {
+				cell, network, err := scenarios.LoadAny(cmd.Context(), name)
+				switch {
+				case err != nil:
 					return err
+				case network != nil:
+					all.Networks = append(all.Networks, network)
+				default:
+					all.Cells = append(all.Cells, cell)
 				}
 			}
-			n, err := reference.Find(ctx)
-			if err != nil {
-				return err
-			}
-			for _, s := range all {
-				a.progress.Stage("recording %s with NEURON %s", s.Name, n.Version)
-				load.WarnOfNotes(s, a.progress)
-				recording, err := reference.Record(ctx, n, s, "")
-				if err != nil {
-					return err
-				}
-				fmt.Fprintln(a.stdout, recording.Path)
-			}
-			return nil
+			return g.Record(cmd.Context(), all, func(path string) { fmt.Fprintln(a.stdout, path) })
 		},
 	}
+	addNetworkChoice(cmd, &g.Network)
+	return cmd
 }
 
 func (a *app) exportCommand() *cobra.Command {

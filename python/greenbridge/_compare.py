@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import math
+import operator
 import os
+from collections.abc import Iterable
 from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -28,7 +31,7 @@ class Comparison:
         passed: Whether every probe of every condition is within its tolerance.
         failures: A sentence for each tolerance that was exceeded.
         traces, references: The judged Result and the reference's, by condition. A scenario that
-            names no conditions has the one condition "".
+            names no conditions has the one condition "". A network has "replay" and "closed loop".
         details: All figures, as in the gate's results.json.
     """
 
@@ -132,6 +135,9 @@ def compare(
     baseline: PathLike | None = None,
     growth: float = 2.0,
     out: PathLike | None = None,
+    cells: str | Iterable[str] = (),
+    loop_cells: int | None = None,
+    loop_time: object = None,
     progress: Progress = None,
 ) -> Comparison:
     """Hold a scenario to converged NEURON, or to its closed form.
@@ -145,6 +151,9 @@ def compare(
         reference: "auto" takes a valid recording, or else live NEURON.
         baseline: An earlier results.json. An error may be `growth` times what it was there.
         out: A folder for results.json, junit.xml, summary.md and figures of failures.
+        cells: Of a network, those to replay, such as "v1[0..3,17]". By default they are the
+            probed cells and one of each type.
+        loop_cells, loop_time: The size and the time in ms to which its closed loop is cut.
     """
     request = arguments(scenario, set)
     request.update(condition=condition, reference=reference, engine=engine, growth=float(growth))
@@ -152,8 +161,18 @@ def compare(
         candidate=_candidate_file(candidate),
         baseline=optional_path("baseline", baseline),
         out=optional_path("out", out),
+        network=_network_parts(cells, loop_cells, loop_time),
     )
     return Comparison(_client.call("compare", request, progress))
+
+
+def _network_parts(cells: str | Iterable[str], size: int | None, time: object) -> Json:
+    """Return which parts of a network NEURON is to run. A zero leaves the choice to the gate."""
+    ms = None if time is None else float(in_unit([time], "ms", ("loop_time",))[0])
+    if any(value is not None and not 0 < value < math.inf for value in (size, ms)):
+        raise InputError("loop_cells and loop_time must be positive")
+    names = [cells] if isinstance(cells, str) else [str(name) for name in cells]
+    return {"cells": names, "loopCells": operator.index(size or 0), "loopTime": ms or 0}
 
 
 def optional_path(name: str, path: PathLike | None) -> str | None:
@@ -178,9 +197,19 @@ def _candidate_file(traces: Any) -> str | Attachment | None:
     return Attachment("candidate", as_csv(columns, ("candidate",)))
 
 
-def record(scenario: ScenarioLike, *, progress: Progress = None) -> Path:
+def record(
+    scenario: ScenarioLike,
+    *,
+    cells: str | Iterable[str] = (),
+    loop_cells: int | None = None,
+    loop_time: object = None,
+    progress: Progress = None,
+) -> Path:
     """Store NEURON's answer, so that `compare` needs no NEURON, and return the file.
 
     That is NAME.reference.json: beside the scenario's file, or else in the working folder.
+    The other arguments choose the parts of a network, as for `compare`.
     """
-    return Path(_client.call("record", arguments(saved_form(scenario)), progress)["path"])
+    request = arguments(saved_form(scenario))
+    request.update(network=_network_parts(cells, loop_cells, loop_time))
+    return Path(_client.call("record", request, progress)["path"])

@@ -177,12 +177,13 @@ class Cell:
     def segments(self) -> int:
         return sum(section.nseg for section in self.sections)
 
-    def start(self) -> None:
+    def start(self) -> Start:
         """Find where runs start. All mechanisms must be in place."""
         changeable = [pair for span in self.spans for pair in self.files.set_ions(span)]
         leftovers = self.files.leftovers(self.spans, self.mod_processes)
         changeable += [(variable, variable.first_value()) for variable in leftovers]
         self._start = Start(self.model, self.sections, self.mod_processes, changeable)
+        return self._start
 
     def initialize(self) -> None:
         """Call finitialize, so that a run begins at the start."""

@@ -78,15 +78,7 @@ def run(model: Json, events: Events, path: Path, finer: int = 1) -> Json:
 
     `finer` refines all three runs further.
     """
-    graded = [site_of(placed) for placed in model["probes"] + model["clamps"]]
-    kinds = ("synapses", "currents", "point_channels")
-    sites = {soma_of(model), *graded, *(site_of(p) for kind in kinds for p in model[kind])}
-    graded = list(sites) if len(sites) <= MOST_GRADED_SITES else graded
-    mesh, tolerances = Mesh(model, sites, graded), TOLERANCES
-    if model["mod_channels"]:
-        if _load(model, mesh) * model["run"]["duration_ms"] > HEAVY_RUN:
-            mesh, tolerances = Mesh(model, sites, graded, COARSER), LOOSE_TOLERANCES
-        mesh.resolve(openness.conductances(model, mesh))
+    mesh, tolerances = mesh_of(model)
     segments = sum(math.ceil(piece.segments) for piece in mesh.pieces)
     shaped = shapes(model)
     instants = sum(1 for _ in groupby(t for t, _ in events()))
@@ -121,6 +113,20 @@ def run(model: Json, events: Events, path: Path, finer: int = 1) -> Json:
         finer *= 2
         if is_good or is_dear or per_sample or finer > 4:
             return answer
+
+
+def mesh_of(model: Json) -> tuple[Mesh, tuple[float, float, float]]:
+    """Return the coarsest mesh, and CVode's tolerance in each of the three runs."""
+    graded = [site_of(placed) for placed in model["probes"] + model["clamps"]]
+    kinds = ("synapses", "currents", "point_channels")
+    sites = {soma_of(model), *graded, *(site_of(p) for kind in kinds for p in model[kind])}
+    graded = list(sites) if len(sites) <= MOST_GRADED_SITES else graded
+    mesh, tolerances = Mesh(model, sites, graded), TOLERANCES
+    if model["mod_channels"]:
+        if _load(model, mesh) * model["run"]["duration_ms"] > HEAVY_RUN:
+            mesh, tolerances = Mesh(model, sites, graded, COARSER), LOOSE_TOLERANCES
+        mesh.resolve(openness.conductances(model, mesh))
+    return mesh, tolerances
 
 
 def _load(model: Json, mesh: Mesh) -> int:

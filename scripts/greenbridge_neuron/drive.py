@@ -142,6 +142,13 @@ class Drive:
         return Probe([voltage, *settings], current)
 
 
+def step_clamp(segment: Hoc, current: Json) -> Hoc:
+    clamp = h.IClamp(segment)
+    clamp.delay, clamp.dur = current["start_ms"], current["duration_ms"]
+    clamp.amp = current["amplitude_na"]
+    return clamp
+
+
 def steady_clamp(segment: Hoc) -> Hoc:
     clamp = h.IClamp(segment)
     clamp.delay, clamp.dur, clamp.amp = -1, FOREVER, 0

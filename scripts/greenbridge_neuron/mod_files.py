@@ -184,7 +184,7 @@ def point_process(process: Json, segment: Hoc) -> Hoc:
     return made
 
 
-def _receives(mod: str) -> bool:
+def receives(mod: str) -> bool:
     """Tell whether a point process has a NET_RECEIVE block, without which a NetCon crashes."""
     kinds = h.MechanismType(1)
     kinds.select(mod)
@@ -197,7 +197,7 @@ class Connection:
     def __init__(self, synapse: Json, process: Hoc) -> None:
         self._weight, self._is_plastic = synapse["weight_us"], "plasticity" in synapse
         self._process = process
-        if _receives(synapse["process"]["mod"]):  # Any other gets no events.
+        if receives(synapse["process"]["mod"]):  # Any other gets no events.
             self._netcon = h.NetCon(None, process)
             self._netcon.weight[0] = self._weight
 

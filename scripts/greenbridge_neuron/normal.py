@@ -15,7 +15,7 @@ from pathlib import Path
 from neuron import h
 
 from .cell import has_own_mesh, normal_cell
-from .drive import FOREVER, steady_clamp
+from .drive import FOREVER, steady_clamp, step_clamp
 from .mod_files import Connection
 from .model import SAME_TIME, Events, Hoc, Json, UnavailableError, sample_count, site_of
 from .probes import Probe, Source, probes_of, single
@@ -93,10 +93,7 @@ class Simulation:
         return connection
 
     def _step(self, current: Json) -> Hoc:
-        clamp = h.IClamp(self.cell.segment(site_of(current)))
-        clamp.delay, clamp.dur = current["start_ms"], current["duration_ms"]
-        clamp.amp = current["amplitude_na"]
-        return clamp
+        return step_clamp(self.cell.segment(site_of(current)), current)
 
     def _clamp(self, description: Json) -> Hoc:
         clamp = h.SEClamp(self.cell.segment(site_of(description)))
@@ -113,12 +110,10 @@ class Simulation:
         return single(Source(self.clamps[index], "i", "clamp"))
 
     def _play(self, process: Hoc, name: str, lines: Lines) -> None:
-        """Play lines into a variable. Zeros go around them, or the last would be continued."""
+        """Play lines into a variable."""
         if not lines.times:
             return
-        first, last = lines.times[0], lines.times[-1]
-        times = h.Vector([first - 1, first]).append(h.Vector(lines.times), last, 2 * last + 1)
-        values = h.Vector([0, 0]).append(h.Vector(lines.currents), 0, 0)
+        times, values = map(h.Vector, lines.between_zeros())
         stops = self.stops(times, values)
         values.play(process, getattr(process, f"_ref_{name}"), times, stops)
         self.played += [times, values, stops]

@@ -46,20 +46,29 @@ class Start:
 
     def initialize(self) -> None:
         """Call finitialize, so that a run begins at the start."""
+        if "v_init_mv" not in self._model["run"]:
+            initialize_together([self])
+            return
+        self._reset()
+        if self._model["mods"]:
+            finitialize(self._model["run"]["v_init_mv"], self._sections)
+        else:
+            h.finitialize(self._model["run"]["v_init_mv"])
+
+    def _reset(self) -> None:
         for variable, value in self._before_initial:
             variable.write(value)
+
+    def prepare(self) -> Hoc:
+        """Set all for a finitialize without a voltage. Keep the result until that is over."""
+        self._reset()
         if "v_init_mv" in self._model["run"]:
-            if self._model["mods"]:
-                finitialize(self._model["run"]["v_init_mv"], self._sections)
-            else:
-                h.finitialize(self._model["run"]["v_init_mv"])
-            return
+            for node in (node for section in self._sections for node in section.allseg()):
+                node.v = self._model["run"]["v_init_mv"] + NUDGE
         for node, v in self._voltages:
             node.v = v
         # A file's INITIAL need not give a steady state. The handler acts while it exists.
-        handler = h.FInitializeHandler(AFTER_INITIAL, self._restore_states)
-        h.finitialize()
-        del handler
+        return h.FInitializeHandler(AFTER_INITIAL, self._restore_states)
 
     def _restore_states(self) -> None:
         for variable, value in self._states:
@@ -97,6 +106,16 @@ class Start:
             if _settle(segments, states, SHORTEST_STEP, MOST_SHORT_STEPS):
                 return
         raise RefusalError("the model does not come to rest in NEURON without input; give v_init")
+
+
+def initialize_together(starts: list[Start]) -> None:
+    """Call finitialize for several cells, each with its own start.
+
+    A file's rate may be 0/0 at a round initial voltage, so the cells start next to it.
+    """
+    handlers = [start.prepare() for start in starts]
+    h.finitialize()
+    del handlers
 
 
 def states_of(segments: Iterable[Hoc], processes: Iterable[Hoc] = ()) -> list[Variable]:

@@ -8,7 +8,7 @@ from array import array
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import accumulate, islice
+from itertools import accumulate, chain, islice
 from operator import add, mul, sub
 from pathlib import Path
 from typing import NamedTuple, Union
@@ -49,6 +49,12 @@ class Lines:
     def count(self) -> int:
         """Return about how many stretches there are."""
         return len(self.times)
+
+    def between_zeros(self) -> tuple[Sequence[float], Sequence[float]]:
+        """Return times and currents for Vector.play, which would continue the last line."""
+        first, last = self.times[0], self.times[-1]
+        times = array("d", chain([first - 1, first], self.times, [last, 2 * last + 1]))
+        return times, array("d", chain([0, 0], self.currents, [0, 0]))
 
     def stretches(self) -> Iterator[Stretch]:
         times, currents = self.times, self.currents

@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Protocol
 
 from neuron import h
 
-from .drive import Drive
+from .cell import Cell
 from .mod_files import Variable, kind_of
-from .model import variables_of
+from .model import Hoc, Json, variables_of
 from .rest import state_names
 
 # The tolerance suits a conductance of this many uS, and is scaled down for weaker synapses.
@@ -19,8 +20,16 @@ LEAST_SCALE = 1e-8
 LOW_CONCENTRATION = 1e-4  # mM; stands in for one that starts at 0
 
 
+class Driven(Protocol):
+    """A cell with the point process of each of its synapses."""
+
+    model: Json
+    cell: Cell
+    processes: list[Hoc]
+
+
 @contextmanager
-def scaled_tolerances(drive: Drive) -> Iterator[None]:
+def scaled_tolerances(drive: Driven) -> Iterator[None]:
     """Tighten the tolerances, which NEURON keeps by the states' names."""
     scales: dict[str, float] = {}
     for name, scale in (*_of_synapses(drive), *_of_pools(drive)):
@@ -36,7 +45,7 @@ def scaled_tolerances(drive: Drive) -> Iterator[None]:
             solver.atolscale(name, scale)
 
 
-def _of_synapses(drive: Drive) -> Iterator[tuple[str, float]]:
+def _of_synapses(drive: Driven) -> Iterator[tuple[str, float]]:
     """Yield scales for the states of recorded synapses, and of those from mechanism files."""
     synapses = drive.model["synapses"]
     recorded = [variable["indices"] for variable in variables_of(drive.model, "synapses").values()]
@@ -48,7 +57,7 @@ def _of_synapses(drive: Drive) -> Iterator[tuple[str, float]]:
                 yield f"{kind}.{name}", weight / TOLERATED_WEIGHT or math.inf
 
 
-def _of_pools(drive: Drive) -> Iterator[tuple[str, float]]:
+def _of_pools(drive: Driven) -> Iterator[tuple[str, float]]:
     """Yield scales for concentrations, and for the states of files that write one."""
     pools = {mod["name"]: mod for mod in drive.model["mods"] if mod.get("pool")}
     if pools:

@@ -30,25 +30,33 @@ func Load(ctx context.Context, names []string, settings []scenarios.Setting) ([]
 	}
 	var all []*scenarios.Scenario
 	for _, name := range names {
-		s, err := scenarios.LoadOrStandIn(ctx, name)
-		if err != nil {
+		var err error
+		if all, err = addCell(ctx, all, name, settings); err != nil {
 			return nil, err
 		}
-		if standsInFor := s.StandsInFor; len(settings) > 0 {
-			if standsInFor != "" {
-				name = s.Name
-			}
-			if s, err = load.Scenario(ctx, name, settings); err != nil {
-				return nil, err
-			}
-			s.StandsInFor = standsInFor
+	}
+	return all, nil
+}
+
+func addCell(ctx context.Context, all []*scenarios.Scenario, name string, settings []scenarios.Setting) ([]*scenarios.Scenario, error) {
+	s, err := scenarios.LoadOrStandIn(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	if standsInFor := s.StandsInFor; len(settings) > 0 {
+		if standsInFor != "" {
+			name = s.Name
 		}
-		switch i := slices.IndexFunc(all, func(known *scenarios.Scenario) bool { return known.Name == s.Name && known.Path == s.Path }); {
-		case i < 0:
-			all = append(all, s)
-		case s.StandsInFor != "":
-			all[i] = s
+		if s, err = load.Scenario(ctx, name, settings); err != nil {
+			return nil, err
 		}
+		s.StandsInFor = standsInFor
+	}
+	switch i := slices.IndexFunc(all, func(known *scenarios.Scenario) bool { return known.Name == s.Name && known.Path == s.Path }); {
+	case i < 0:
+		all = append(all, s)
+	case s.StandsInFor != "":
+		all[i] = s
 	}
 	return all, nil
 }

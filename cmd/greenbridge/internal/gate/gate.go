@@ -9,10 +9,12 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/greenbridge-sim/greenbridge/cmd/greenbridge/internal/progress"
 	"github.com/greenbridge-sim/greenbridge/cmd/greenbridge/internal/version"
 	"github.com/greenbridge-sim/greenbridge/compare"
+	"github.com/greenbridge-sim/greenbridge/greens"
 	"github.com/greenbridge-sim/greenbridge/internal/candidate"
 	"github.com/greenbridge-sim/greenbridge/internal/fault"
 	"github.com/greenbridge-sim/greenbridge/internal/label"
@@ -37,22 +39,47 @@ type Gate struct {
 	Candidate string
 	// Halvings, if positive, adds a convergence study with so many halvings of the step.
 	Halvings int
+	Network  NetworkOptions
 	Progress progress.Reporter
 
+	finding  sync.Mutex // guards the next two, since a network's cells are judged at once
 	neuron   *reference.Neuron
 	noNeuron error
 	// The first errors of our engine and of a reference that became outcomes.
 	engineErr, referenceErr error
+
+	compiler greens.Compiler // for the runs of networks
+	// miswire, in tests, gives our engine another network than the one to be judged.
+	miswire func(*scenarios.Network) *scenarios.Network
 }
 
 // Run checks each scenario. What goes wrong in an engine or a reference becomes
 // an outcome; the error is for bad input and for the end of ctx.
 func (g *Gate) Run(ctx context.Context, all ...*scenarios.Scenario) (*compare.Results, error) {
+	return g.Judge(ctx, Subjects{Cells: all})
+}
+
+// Judge is [Gate.Run] for single cells and then networks.
+func (g *Gate) Judge(ctx context.Context, all Subjects) (*compare.Results, error) {
+	if err := g.checkRequests(all); err != nil {
+		return nil, err
+	}
+	type job struct {
+		name, file string
+		check      func() (*compare.Scenario, error)
+	}
+	var jobs []job
+	for _, s := range all.Cells {
+		jobs = append(jobs, job{s.Name, s.Path, func() (*compare.Scenario, error) { return g.check(ctx, s) }})
+	}
+	for _, s := range all.Networks {
+		jobs = append(jobs, job{s.Name, s.Path, func() (*compare.Scenario, error) { return g.checkNetwork(ctx, s) }})
+	}
 	results := &compare.Results{Version: compare.ResultsVersion, Program: version.String()}
-	labels := label.Distinct(all, func(s *scenarios.Scenario) (name, file string) { return s.Name, s.Path })
-	for i, s := range all {
-		g.Progress.Stage("comparing %s (%d of %d)", labels[i], i+1, len(all))
-		verdict, err := g.check(ctx, s)
+	labels := label.Distinct(jobs, func(j job) (name, file string) { return j.name, j.file })
+	for i, j := range jobs {
+		g.Progress.Stage("comparing %s (%d of %d)", labels[i], i+1, len(jobs))
+		verdict, err := j.check()
 		if err = cmp.Or(ctx.Err(), err); err != nil {
 			return nil, err
 		}
@@ -166,10 +193,14 @@ func (g *Gate) simulate(ctx context.Context, c *scenarios.Condition, v *compare.
 	}
 	if err != nil {
 		v.Trace = nil
-		v.Outcome = compare.Error
-		v.Cause = err.Error()
-		g.engineErr = cmp.Or(g.engineErr, err)
+		g.engineFailed(v, err)
 	}
+}
+
+func (g *Gate) engineFailed(v *compare.Condition, err error) {
+	v.Outcome = compare.Error
+	v.Cause = err.Error()
+	g.engineErr = cmp.Or(g.engineErr, err)
 }
 
 // withoutReference returns the outcome and cause that a reference's error gives.

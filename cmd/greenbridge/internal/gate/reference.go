@@ -11,6 +11,7 @@ import (
 
 	"github.com/greenbridge-sim/greenbridge/cmd/greenbridge/internal/inspect"
 	"github.com/greenbridge-sim/greenbridge/compare"
+	"github.com/greenbridge-sim/greenbridge/greens/morphology"
 	"github.com/greenbridge-sim/greenbridge/internal/noanswer"
 	"github.com/greenbridge-sim/greenbridge/reference"
 	"github.com/greenbridge-sim/greenbridge/scenarios"
@@ -30,6 +31,8 @@ func (g *Gate) source() Source { return cmp.Or(g.Reference, Auto) }
 
 // findNeuron looks once.
 func (g *Gate) findNeuron(ctx context.Context) (*reference.Neuron, error) {
+	g.finding.Lock()
+	defer g.finding.Unlock()
 	if g.neuron == nil && g.noNeuron == nil {
 		g.neuron, g.noNeuron = reference.Find(ctx)
 	}
@@ -111,11 +114,15 @@ func (g *Gate) crossCheck(ctx context.Context, s *scenarios.Scenario, answers *r
 	if s.Cell == nil {
 		return
 	}
-	cell := s.Conditions[0].Model.Morphology
 	theirs, err := answers.Import3d, error(nil)
 	if answers.Converged[0].Source == reference.SourceLive {
 		theirs, err = g.neuron.Import3d(ctx, s.Cell)
 	}
+	g.judgeReading(s.Cell, s.Conditions[0].Model.Morphology, theirs, err, verdict)
+}
+
+// judgeReading takes Import3d's figures of a cell, or nil, or the error of asking for them.
+func (g *Gate) judgeReading(origin *scenarios.Cell, cell *morphology.Morphology, theirs *reference.Import3d, err error, verdict *compare.Scenario) {
 	var explanation string
 	if cell.Import3dDiffers {
 		explanation = "NEURON does not read this file as we do (see the notes)"
@@ -126,14 +133,14 @@ func (g *Gate) crossCheck(ctx context.Context, s *scenarios.Scenario, answers *r
 		verdict.Import3d.Outcome, verdict.Import3d.Cause = g.withoutReference(err)
 		return
 	case theirs == nil:
-		if extension := strings.ToLower(filepath.Ext(s.Cell.File)); extension != ".swc" && extension != ".asc" {
+		if extension := strings.ToLower(filepath.Ext(origin.File)); extension != ".swc" && extension != ".asc" {
 			explanation = "Import3d is given only .swc and .asc files"
 		}
 		verdict.Notes = append(verdict.Notes, "no Import3d cross-check: "+cmp.Or(explanation, "the recording holds none"))
 		return
 	}
 
-	ours, err := inspect.Cell(s.Cell.File, cell)
+	ours, err := inspect.Cell(origin.File, cell)
 	if err != nil {
 		verdict.Import3d = &compare.CrossCheck{Outcome: compare.Error, Cause: err.Error()}
 		g.engineErr = cmp.Or(g.engineErr, err)

@@ -9,11 +9,10 @@ import (
 	"slices"
 
 	"github.com/greenbridge-sim/greenbridge/cmd/greenbridge/internal/gate"
+	"github.com/greenbridge-sim/greenbridge/cmd/greenbridge/internal/progress"
 	"github.com/greenbridge-sim/greenbridge/compare"
 	"github.com/greenbridge-sim/greenbridge/internal/fault"
-	"github.com/greenbridge-sim/greenbridge/reference"
 	"github.com/greenbridge-sim/greenbridge/reports"
-	"github.com/greenbridge-sim/greenbridge/scenarios"
 	"github.com/greenbridge-sim/greenbridge/scenarios/simulate"
 )
 
@@ -25,6 +24,7 @@ type compareArguments struct {
 	Baseline  string
 	Growth    float64
 	Out       string
+	Network   gate.NetworkOptions
 }
 
 func (a *compareArguments) check() error {
@@ -52,15 +52,15 @@ func (c *call) compare(ctx context.Context, a *compareArguments) (object, error)
 			return nil, err
 		}
 	}
-	s, chosen, err := c.condition(ctx, &a.conditionArguments)
+	subject, err := c.subject(ctx, &a.scenarioArguments)
+	if err == nil && (a.Condition != "" || a.Candidate != "") {
+		err = subject.KeepCondition(a.Condition, progress.Silent{})
+	}
 	if err != nil {
 		return nil, err
 	}
-	if a.Condition != "" || a.Candidate != "" {
-		s.Conditions = []*scenarios.Condition{chosen}
-	}
-	g := gate.Gate{Reference: a.Reference, Engine: a.Engine, Candidate: c.locate(a.Candidate), Progress: c}
-	results, err := g.Run(ctx, s)
+	g := gate.Gate{Reference: a.Reference, Engine: a.Engine, Candidate: c.locate(a.Candidate), Network: a.Network, Progress: c}
+	results, err := g.Judge(ctx, subject)
 	if err != nil {
 		return nil, err
 	}
@@ -81,18 +81,24 @@ func (c *call) compare(ctx context.Context, a *compareArguments) (object, error)
 	if err := cmp.Or(unsaved, unmatched, verdict); err != nil {
 		return nil, err
 	}
-	return c.verdicts(s, results)
+	return c.verdicts(subject, results)
 }
 
 // verdicts describes the results of one scenario, with the traces behind them.
-func (c *call) verdicts(s *scenarios.Scenario, results *compare.Results) (object, error) {
+func (c *call) verdicts(subject gate.Subjects, results *compare.Results) (object, error) {
 	var table, stored bytes.Buffer
 	if err := errors.Join(reports.WriteTable(&table, results), reports.WriteResults(&stored, results)); err != nil {
 		return nil, err
 	}
 	traces := []object{}
 	for i, v := range results.Scenarios[0].Conditions {
-		if v.Trace != nil && v.ReferenceTrace != nil {
+		switch {
+		case v.Trace == nil || v.ReferenceTrace == nil:
+		case len(subject.Networks) > 0:
+			name := subject.Networks[0].Name
+			traces = append(traces, object{"judged": c.networkTrace(name, &v, v.Trace), "reference": c.networkTrace(name, &v, v.ReferenceTrace)})
+		default:
+			s := subject.Cells[0]
 			condition := s.Conditions[i]
 			traces = append(traces, object{"judged": c.trace(s, condition, v.Trace), "reference": c.trace(s, condition, v.ReferenceTrace)})
 		}
@@ -100,20 +106,18 @@ func (c *call) verdicts(s *scenarios.Scenario, results *compare.Results) (object
 	return object{"results": json.RawMessage(stored.Bytes()), "table": table.String(), "traces": traces}, nil
 }
 
+type recordArguments struct {
+	scenarioArguments
+	Network gate.NetworkOptions
+}
+
 // record answers with the path of the recording.
-func (c *call) record(ctx context.Context, a *scenarioArguments) (object, error) {
-	s, err := c.resolve(ctx, a)
+func (c *call) record(ctx context.Context, a *recordArguments) (object, error) {
+	subject, err := c.subject(ctx, &a.scenarioArguments)
 	if err != nil {
 		return nil, err
 	}
-	n, err := reference.Find(ctx)
-	if err != nil {
-		return nil, err
-	}
-	c.Stage("recording %s with NEURON %s", s.Name, n.Version)
-	recording, err := reference.Record(ctx, n, s, "")
-	if err != nil {
-		return nil, err
-	}
-	return object{"path": recording.Path}, nil
+	answer := object{}
+	g := gate.Gate{Network: a.Network, Progress: c}
+	return answer, g.Record(ctx, subject, func(path string) { answer["path"] = path })
 }
