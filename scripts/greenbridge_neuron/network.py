@@ -22,7 +22,7 @@ from .mesh import Mesh
 from .mod_files import receives
 from .model import SAME_TIME, Hoc, Json, load, site_of, soma_of
 from .rest import initialize_together
-from .stimulus import POINTS_PER_CYCLE, Sine, releases, shapes
+from .stimulus import POINTS_PER_CYCLE, Shape, Sine, releases, shapes
 from .tolerances import scaled_tolerances
 from .trace import Recorder
 
@@ -46,16 +46,8 @@ class Neuron:
         for current in self.model["currents"]:
             self._kept.append(step_clamp(self.cell.segment(site_of(current)), current))
         for current, shape in shapes(self.model):
-            is_sine = isinstance(shape, Sine)
-            lines = shape.lines(shape.period / POINTS_PER_CYCLE) if is_sine else shape
-            if lines.times:
-                times, values = map(h.Vector, lines.between_zeros())
-                # CVode starts afresh at each corner, of which a sine has only its two ends.
-                count = len(times)
-                stops = h.Vector([1, count - 3] if is_sine else range(1, count - 1))
-                clamp = steady_clamp(self.cell.segment(site_of(current)))
-                values.play(clamp, clamp._ref_amp, times, stops)
-                self._kept += [clamp, times, values, stops]
+            clamp = steady_clamp(self.cell.segment(site_of(current)))
+            self._kept += [clamp, *_play(shape, clamp)]
 
     def netcon(self, target: Hoc) -> Hoc:
         """Return a connection that carries this cell's spikes."""
@@ -70,6 +62,19 @@ class Neuron:
 
     def read(self) -> float:
         return float(self._soma.v)
+
+
+def _play(shape: Shape, clamp: Hoc) -> list[Hoc]:
+    """Play a current into an IClamp, and return the vectors that must be kept for it."""
+    lines = shape.lines(shape.period / POINTS_PER_CYCLE) if isinstance(shape, Sine) else shape
+    if not lines.times:
+        return []
+    times, values = map(h.Vector, lines.between_zeros())
+    # CVode starts afresh at each corner, of which a sine has only its two ends.
+    count = len(times)
+    stops = h.Vector([1, count - 3] if isinstance(shape, Sine) else range(1, count - 1))
+    values.play(clamp, clamp._ref_amp, times, stops)
+    return [times, values, stops]
 
 
 class PlasticSynapse:

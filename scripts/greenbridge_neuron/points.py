@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from neuron import h
@@ -59,35 +59,46 @@ def sample_times(network: Json) -> Iterator[float]:
         yield n * network["sample_ms"] - network["just_before_ms"]
 
 
+class Feeder:
+    """Gives a point cell its events one by one, each as a time and a weight.
+
+    NEURON takes the events of one time in the order in which they were queued. So the next is
+    queued only once the last has arrived, and has had its chance to queue a refractory time's end.
+    """
+
+    def __init__(self, cell: Point, events: Iterable[tuple[float, float]]) -> None:
+        self._events = deque(events)
+        self._synapse = h.NetCon(None, cell.process)
+
+    def queue_next(self) -> None:
+        if self._events:
+            t, self._synapse.weight[0] = self._events.popleft()
+            self._synapse.event(t)
+            h.CVode().event(t, self.queue_next)
+
+
 def replay(network: Json, path: Path) -> Json:
     """Give one point cell its sources' trains. Write its state to `path`, and return its spikes.
 
-    NEURON takes the events of one time in the order in which they were queued. So each is
-    queued only when it is due, and they come in the order of their sources.
+    The events of one time come in the order of their sources.
     """
     (described,) = network["cells"]
     cell, spikes = Point(described), h.Vector()
-    detector, synapse = cell.netcon(None), h.NetCon(None, cell.process)
+    detector = cell.netcon(None)
     detector.record(spikes)
-    events = deque(
-        sorted(
-            (t + connection["delay_ms"], connection["source"], i)
-            for i, connection in enumerate(described["connections"])
-            for t in network["trains_ms"][connection["source"] - 1]
-        )
+    events = sorted(
+        (t + connection["delay_ms"], connection["source"], i, connection["weight"])
+        for i, connection in enumerate(described["connections"])
+        for t in network["trains_ms"][connection["source"] - 1]
     )
+    feeder = Feeder(cell, ((t, weight) for t, _, _, weight in events))
     solver = h.CVode()
     solver.active(1)
     h.finitialize()
+    feeder.queue_next()
     recorder = Recorder({"probes": []}, path)
     recorder.add_row([cell.read()])
     for t in sample_times(network):
-        while events and events[0][0] < t:
-            due, _, i = events.popleft()
-            solver.solve(due)
-            synapse.weight[0] = described["connections"][i]["weight"]
-            synapse.event(due)
-            solver.solve(due)
         solver.solve(t)
         recorder.add_row([cell.read()])
     recorder.flush()
