@@ -30,6 +30,7 @@ from ._neuron import from_neuron
 from ._result import Result
 from ._run import run
 from ._scenario import Scenario, builtins
+from ._sonata.read import from_sonata
 from ._sweep import sweep
 
 __version__ = "0.1.0"
@@ -58,6 +59,7 @@ __all__ = [
     "close",
     "compare",
     "from_neuron",
+    "from_sonata",
     "impedances",
     "import_allen",
     "import_hoc",

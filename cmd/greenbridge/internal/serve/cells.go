@@ -110,7 +110,7 @@ type allenArguments struct {
 }
 
 func (c *call) importAllen(_ context.Context, a *allenArguments) (object, error) {
-	cell, err := allen.Import(allen.Files{Fit: a.Fit, Morphology: a.Morphology, Mechanisms: a.Mechanisms, Repairs: morphology.Options(a.Repairs)})
+	cell, err := allen.Import(allen.Files{Fit: c.locate(a.Fit), Morphology: a.Morphology, Mechanisms: a.Mechanisms, Repairs: morphology.Options(a.Repairs)})
 	if err != nil {
 		return nil, err
 	}
