@@ -105,6 +105,7 @@ type Connection struct {
 type NetworkProbe struct {
 	Name        string
 	Cell, Index int
+	Entry       string // the name of its entry of probes; without one, as in probe2, its place there
 }
 
 // Spike is one that a cell of a network fires, at Time ms.

@@ -55,10 +55,14 @@ func (r *networkResolver) probes() error {
 		if err != nil {
 			return err
 		}
+		first := len(r.out.Probes)
 		for _, cell := range cells {
 			if err := r.addProbes(v, int(cell), r.probeName(v, int(cell), len(cells) > 1, i), drawnBy(probeSeeds, i), taken); err != nil {
 				return err
 			}
+		}
+		for p := first; p < len(r.out.Probes); p++ {
+			r.out.Probes[p].Entry = cmp.Or(v.Word("name"), fmt.Sprintf("probe%d", i))
 		}
 	}
 	return nil

@@ -26,6 +26,7 @@ from ._errors import (
 )
 from ._greens import Impedances, Kernels, Site, impedances, kernels
 from ._morphology import Morphology, Section, morphology
+from ._network import NetworkResult, Spikes
 from ._neuron import from_neuron
 from ._result import Result
 from ._run import run
@@ -46,6 +47,7 @@ __all__ = [
     "InputError",
     "Kernels",
     "Morphology",
+    "NetworkResult",
     "NeuronError",
     "NeuronUnavailableError",
     "ProcessError",
@@ -53,6 +55,7 @@ __all__ = [
     "Scenario",
     "Section",
     "Site",
+    "Spikes",
     "ToleranceError",
     "UnstableError",
     "builtins",

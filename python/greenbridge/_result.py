@@ -98,12 +98,16 @@ class Result:
                 unit_in_greenbridge=unit,
             )
             segment.analogsignals.append(signal)
-        for name, times in self.spikes.items():
-            end = max([self.t[-1], *times[-1:]])
-            segment.spiketrains.append(neo.SpikeTrain(times.copy(), end, "ms", name=name))
+        segment.spiketrains.extend(self._neo_trains(neo))
         block = neo.Block(name=self.name)
         block.segments.append(segment)
         return block
+
+    def _neo_trains(self, neo: Any) -> list[Any]:
+        return [
+            neo.SpikeTrain(times.copy(), max([self.t[-1], *times[-1:]]), "ms", name=name)
+            for name, times in self.spikes.items()
+        ]
 
     def plot(self, *probes: str, ax: Any = None, **style: Any) -> Any:
         """Draw some probes, by default all, with a panel for each unit, and return the Axes.

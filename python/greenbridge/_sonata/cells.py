@@ -26,7 +26,7 @@ MS_PER_S = 1000
 ALLEN_TEMPLATES = ("ctdb:Biophys1.hoc", "ctdb:Biophys1")
 # A directed stub points along the traced axon, which does not change the electrical model.
 PERISOMATIC = ("aibs_perisomatic", "aibs_perisomatic_directed")
-ALL_ACTIVE = ("aibs_allactive",)
+ALL_ACTIVE = ("aibs_allactive", "aibs_allactive_directed")
 FOR_RECORDING = ("extracellular", "set_extracellular")
 DEFINING = ("model_type", "model_template", "model_processing", "morphology", "dynamics_params")
 

@@ -60,11 +60,9 @@ class Reports:
         for cell_type in self._types[population] if keys else []:
             if cell_type.model is None or not flags[cell_type.rows].any():
                 continue
-            if (ours := _variable(variable.text(), cell_type.model)) is None:
+            if not _has_at_soma(cell_type.model, variable.text()):
                 variable.warn(f"cannot be recorded at the soma of {cell_type.name}")
                 flags[cell_type.rows] = False
-            else:
-                keys["variable"] = ours
         rows = np.flatnonzero(flags)
         if self._count + len(rows) > MOST_PROBES:
             variable.warn(f"is left out, since a network has at most {MOST_PROBES:,} probes")
@@ -75,16 +73,11 @@ class Reports:
             self.probes.append({"name": name, "population": population.name, "cells": cells, **keys})
 
 
-def _variable(name: str, model: Model) -> str | None:
-    """Return a probe's word for one of NEURON's, as NaTs.m for m_NaTs, if the soma has it."""
-    for mechanism in sorted(model.cell.mechanisms, key=len, reverse=True):
-        if name.endswith(f"_{mechanism}"):
-            name = f"{mechanism}.{name.removesuffix(f'_{mechanism}')}"
-            break
+def _has_at_soma(model: Model, variable: str) -> bool:
     alone = {
         "cell": model.cell,
-        "probes": [{"at": "soma", "variable": name}],
+        "probes": [{"at": "soma", "variable": variable}],
         "run": {"duration": "1 ms", "dt": "0.025 ms"},
     }
     _, error = _client.attempt("validate", arguments(alone), None)
-    return name if error is None else None
+    return error is None

@@ -29,7 +29,7 @@ var jobs = map[string]job{
 	"validate":        with((*call).validate),
 	"save":            with((*call).save),
 	"write":           with((*call).write),
-	"run":             with((*call).run),
+	"run":             with((*call).runAny),
 	"compare":         with((*call).compare),
 	"record":          with((*call).record),
 	"sweep":           with((*call).sweep),

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/greenbridge-sim/greenbridge/cmd/greenbridge/internal/version"
+	"github.com/greenbridge-sim/greenbridge/greens"
 	"github.com/greenbridge-sim/greenbridge/scenarios"
 	"github.com/greenbridge-sim/greenbridge/scenarios/simulate"
 )
@@ -36,6 +37,8 @@ type server struct {
 	files   scenarios.Cache
 	kernels simulate.Cache
 	scratch scratch
+	// networks keeps the kernels of their cells.
+	networks greens.Compiler
 
 	mu      sync.Mutex
 	cancels map[int64]context.CancelFunc // of the requests under way
