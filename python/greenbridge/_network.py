@@ -149,6 +149,8 @@ class NetworkResult(Result):
             if name in self.cells:
                 rate = MS_PER_S * own.sum() / len(members) / self.duration
                 marks["label"] = _extras.literal(f"{kind}, {rate:.3g} Hz")
+            else:
+                marks["color"] = "gray"
             axes.plot(spikes.times[own], spikes.cells[own], **{**marks, **style})
         axes.set(xlim=(0, self.duration), ylim=(low - 0.5, high + 0.5))
         axes.set_ylabel(_extras.literal(f"Cell of {name}"))

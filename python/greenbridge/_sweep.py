@@ -11,14 +11,12 @@ from ._compare import optional_path
 from ._errors import InputError
 from ._frames import Json
 from ._progress import Progress
-from ._run import whole
+from ._run import thread_count, whole
 from ._scenario import Keys, ScenarioLike, arguments
 from ._values import PathLike, Settings
 
 if TYPE_CHECKING:
     import pandas as pd
-
-MOST_THREADS = 4096
 
 
 def sweep(
@@ -59,7 +57,7 @@ def sweep(
         vary=[_axis(key, values, settings) for key, values in (vary or {}).items()],
         conditions=[conditions] if isinstance(conditions, str) else list(conditions or []),
         trials=whole("trials", trials, least=1),
-        threads=0 if threads is None else whole("threads", threads, 1, MOST_THREADS),
+        threads=thread_count(threads),
         verify=whole("verify", verify),
         out=optional_path("out", out),
         traces=bool(traces),

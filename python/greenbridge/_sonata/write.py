@@ -20,7 +20,7 @@ from .cells import unique_name
 from .mesh import in_order_of_ids
 
 MAGIC, VERSION = 0x0A7A, (0, 1)
-SORTINGS = {"none": 0, "by_id": 1, "by_time": 2}
+SORTINGS = {"none": 0, "by_id": 1, "by_time": 2}  # libsonata refuses text, which BMTK writes.
 
 
 def write(result: NetworkResult, folder: Path) -> list[Path]:

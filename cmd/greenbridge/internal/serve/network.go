@@ -43,6 +43,9 @@ func (c *call) runAny(ctx context.Context, a *runAnyArguments) (object, error) {
 	if a.Engine != simulate.Greens {
 		return nil, fault.At(s.Path, 0, "only the engine %s runs networks, not %.60q", simulate.Greens, a.Engine)
 	}
+	if a.Check {
+		return nil, fault.At(s.Path, 0, "--check is for single cells: small errors grow in a network, so two runs of it drift apart")
+	}
 	c.warnOf(s.Notes)
 	n, err := load.Network(s, a.Condition, progress.Silent{})
 	if err != nil {
@@ -148,7 +151,9 @@ func (c *call) populations(r *networkRecord) []object {
 	if !hasSources {
 		c.Warn("source_spikes is left empty, since the sources gave more than %d", mostSourceSpikes)
 	}
-	pair := func(list spikeList) []arrayRef { return []arrayRef{c.arrays.floats(list.cells), c.arrays.floats(list.times)} }
+	pair := func(list spikeList) []arrayRef {
+		return []arrayRef{c.arrays.floats(list.cells), c.arrays.floats(list.times)}
+	}
 	var described []object
 	for i, p := range n.Populations {
 		var ids, types []float64
