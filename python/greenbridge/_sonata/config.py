@@ -155,7 +155,7 @@ class Entry:
         found = [path for path in (beside, here) if exists(path)]
         if not found:
             raise self.refuse(f"there is no file or folder {beside}")
-        if not found[0].samefile(found[-1]):
+        if found[0].is_file() and not found[0].samefile(found[-1]):
             self.warn(f"took {beside}, and not {here} in the working folder")
         return found[0]
 

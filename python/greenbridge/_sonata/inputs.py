@@ -136,7 +136,7 @@ def _hdf5_spikes(entry: Entry, path: Path, population: str) -> tuple[Ints, Float
 
 
 def _csv_spikes(entry: Entry, path: Path, population: str) -> tuple[Ints, Floats]:
-    table = Table(path)
+    table = Table(path, default=("timestamps", "node_ids"))
     times = table.numbers("timestamps")
     table.require("timestamps", times >= 0, "expected a time of 0 or more")
     if len(set(table.columns.get("population", []))) > 1:

@@ -35,7 +35,7 @@ class Template:
         self.origins: list[str] = []
         self._shared = {kind: dict(NEURON_DEFAULTS) for kind in KINDS}
         try:
-            root = ElementTree.fromstring(read_text(path).lstrip())
+            root = ElementTree.fromstring(read_text(path))
         except ElementTree.ParseError as error:
             raise refusal(path, "", f"not valid XML: {error}", error.position[0]) from None
         if len(root.findall(f"{NAMESPACE}cell")) != 1:

@@ -92,9 +92,12 @@ def split_by(codes: Ints) -> list[Ints]:
 
 
 class Table:
-    """A text file with a header, whose columns are separated by spaces."""
+    """A text file with a header, whose columns are separated by spaces.
 
-    def __init__(self, path: Path, separator: str = " ") -> None:
+    A file that starts with a number has the header `default`, if there is one.
+    """
+
+    def __init__(self, path: Path, separator: str = " ", default: tuple[str, ...] = ()) -> None:
         self.path = path
         self.lines: list[int] = []  # of each row
         rows = []
@@ -109,6 +112,9 @@ class Table:
             self.lines.append(number)
         if not rows:
             raise refusal(path, "", "is empty")
+        if default and not math.isnan(number_or_nan(next(filter(None, rows[0]), ""))):
+            rows.insert(0, list(default))
+            self.lines.insert(0, 0)
         # BMTK reads two spaces in a row as an empty value, but people align columns with them.
         header = [name.strip() for name in rows[0] if name.strip() or separator != " "]
         if len(set(header)) < len(header):
