@@ -31,11 +31,12 @@ test-python: build $(PYTHON_TOOLS)/installed
 bench-python: build $(PYTHON_TOOLS)/installed
 	PYTHONPATH=python $(PYTHON_TOOLS)/bin/python python/benchmark.py
 
-# NEURON has no wheel for some systems. The tests that need it then skip.
+# NEURON and libsonata have no wheel for some systems. The tests that need them then skip.
 $(PYTHON_TOOLS)/installed: python/test-requirements.txt
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/pip install --quiet --disable-pip-version-check -r $<
 	-$(@D)/bin/pip install --quiet --disable-pip-version-check --only-binary :all: neuron
+	-$(@D)/bin/pip install --quiet --disable-pip-version-check --only-binary :all: libsonata
 	touch $@
 
 # Starts a real single-node Slurm on loopback; see docs/sweeps.md.

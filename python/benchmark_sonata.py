@@ -17,7 +17,7 @@ import tempfile
 import time
 import warnings
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import h5py
 
@@ -37,7 +37,7 @@ def time_bmtk(options: argparse.Namespace, folder: Path) -> Timing:
 
     os.chdir(options.config.parent)  # BMTK's paths count from the working folder.
     start = time.perf_counter()
-    config = dict(bionet.Config.from_json(options.config.name), reports={})
+    config: dict[str, Any] = dict(bionet.Config.from_json(options.config.name), reports={})
     for included in ("manifest", "network", "simulation"):
         config.pop(included, None)
     output = folder / "output"

@@ -86,11 +86,11 @@ class NetworkResult(Result):
     def spike_table(self) -> pd.DataFrame:
         """Return the columns population, cell, t_ms and type, in order of time."""
         pandas = _extras.need("pandas", "spike_table")
-        parts = [
+        parts: list[dict[str, Any]] = [
             {"population": name, "cell": cells, "t_ms": times, "type": self._types_of(name, cells)}
             for name, (cells, times) in self.spikes.items()
         ]
-        empty = {"population": [], "cell": [], "t_ms": [], "type": []}
+        empty: dict[str, Any] = {"population": [], "cell": [], "t_ms": [], "type": []}
         joined = pandas.concat(map(pandas.DataFrame, parts or [empty]))
         table: pd.DataFrame = joined.sort_values("t_ms", kind="stable", ignore_index=True)
         return table

@@ -76,7 +76,7 @@ REPORT = {"module": "membrane_report", "variable_name": "v", "sections": "soma"}
 
 
 class Circuit:
-    """A config in a folder of its own. The population net has Allen cells 0 to 2 and point cell 3."""
+    """A config in a folder. Its population net has the Allen cells 0 to 2 and the point cell 3."""
 
     def __init__(self) -> None:
         self.folder = Path("circuit").absolute()

@@ -41,7 +41,7 @@ def test_spikes_and_probes() -> None:
     result = run(network())
     assert list(result.spikes) == ["mixed"]
     cells, times = result.spikes["mixed"]
-    assert (cells.dtype, cells.tolist()) == (np.int64, [4, 0, 1])
+    assert (cells.dtype.name, cells.tolist()) == ("int64", [4, 0, 1])
     assert_allclose(times, CROSSING + np.array([0, 2, 2]), atol=1e-3)
     assert len(result.spikes["mixed"].of(9)) == 0
     assert result.rates == {"mixed": pytest.approx(3 / 4 / 0.020)}
@@ -53,7 +53,11 @@ def test_spikes_and_probes() -> None:
 
 
 def test_threads_change_nothing_and_a_trial_redraws() -> None:
-    one, three, other = run(network(), threads=1), run(network(), threads=3), run(network(), trial=1)
+    one, three, other = (
+        run(network(), threads=1),
+        run(network(), threads=3),
+        run(network(), trial=1),
+    )
     assert_array_equal(one.spikes["mixed"], three.spikes["mixed"])
     assert_array_equal(one.source_spikes["noise"], three.source_spikes["noise"])
     assert one.source_spikes["noise"].times[0] != other.source_spikes["noise"].times[0]

@@ -124,6 +124,16 @@ def test_a_cell_is_the_import_of_its_fit(c: Circuit) -> None:
     assert c.read()["populations.net.types.pyr.cell.file"].content == cell._file.content
 
 
+def test_an_all_active_cell_has_its_own_stub(c: Circuit) -> None:
+    passive = {"cm": 1, "e_pas": -70}
+    genes = [{**g, "name": k, "value": v} for g in FIT["genome"] for k, v in passive.items()]
+    c.write("fit.json", {**FIT, "passive": [{"ra": 100}], "genome": FIT["genome"] + genes})
+    c.nodes("net", [{**ALLEN, "model_processing": "aibs_allactive_directed,extracellular"}], [0])
+    c.edges("net", [{**DRAWN, "target_sections": "['axon']", "distance_range": "[45, 50]"}], [(0, 0)])
+    # From soma(1), the stub's first section spans 20 to 50 µm. From soma(0.5) it would end at 40.
+    assert synapses(c.read(), "section") == [("axon[0]",)] * 3
+
+
 def test_neuroml_gives_the_cell_of_the_same_fit(c: Circuit) -> None:
     channel = """<channelDensity id="gbar_Kleak" segmentGroup="somatic" ion="k" ionChannel="Kleak"
         erev="-99 mV" condDensity="0.001 S_per_cm2"/></membraneProperties>"""
@@ -149,7 +159,7 @@ def test_neuroml_gives_the_cell_of_the_same_fit(c: Circuit) -> None:
 
 
 def test_given_sites_move_to_their_segments_centres(c: Circuit) -> None:
-    own = {"sec_id": [0, 1, 1, 3, 4, 6, 2], "sec_x": [0.2, 0.41, 1, 0.7, 0, 0.9, 0.1]}
+    own: Any = {"sec_id": [0, 1, 1, 3, 4, 6, 2], "sec_x": [0.2, 0.41, 1, 0.7, 0, 0.9, 0.1]}
     c.edges("net", [{**GIVEN, "nsyns": 5}], [(1, 0)] * 7, **own)
     names = ["soma[0]", "dend[0]", "dend[0]", "dend[2]", "apic[0]", "axon[1]", "dend[1]"]
     expected = list(zip(names, [0.5, 0.5, 1, 2.5 / 3, 0, 0.5, 0.5]))

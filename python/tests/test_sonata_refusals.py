@@ -162,7 +162,12 @@ def test_section_ids_where_a_dendrite_hangs_from_the_axon(c: Circuit) -> None:
         ("net_net.h5", "/edges/net_net/0/delay", [np.nan], "in row 0, expected a number"),
         ("net_net.h5", "/edges/net_net/target_node_id", [9], "net has no node 9"),
         ("net_net.h5", "/edges/net_net/source_node_id", [b"a"], "no list of numbers"),
-        ("net_net.h5", "/edges/net_net/indices/target_to_source/range_to_edge_id", [[3, 4]], "once"),
+        (
+            "net_net.h5",
+            "/edges/net_net/indices/target_to_source/range_to_edge_id",
+            [[3, 4]],
+            "once",
+        ),
         ("lgn_spikes.h5", "/spikes/lgn/timestamps", [-1.0], "0 or more, not -1.0"),
     ],
 )
@@ -193,7 +198,8 @@ CHANNEL = '<channelDensity id="gbar_X" ion="k" ionChannel="X" erev="0 mV" condDe
         ("net.csv", "node_type_id a\n100 b c\n", None, 2, "3 values, and the header 2"),
         ("net.csv", 'node_type_id a\n100 "b\n', None, 2, "cannot be split"),
         ("net.csv", "node_type_id\n100\n100\n", "node_type_id", 3, "no earlier row"),
-        ("net.csv", "node_type_id,a\n100,b\n", "node_type_id", 0, "no such column"),
+        ("net.csv", "node_type_id,a\n100,b\n", None, 1, "separated by spaces"),
+        ("net.csv", "type a\n100 b\n", "node_type_id", 0, "no such column"),
         ("ampa.json", '{\n"tau1": 1,}', None, 2, "not valid JSON"),
         ("ampa.json", '{"tau1": 1, "erev": 0}', "tau2", 0, "is missing"),
         ("point.json", '{"tau": -1, "refrac": 0}', "tau", 0, "above 0"),

@@ -93,7 +93,9 @@ class Inputs:
         before = len(self.currents)
         for population, chosen in self._node_sets.select(entry["node_set"]).items():
             if (points := population.ids[chosen & population.is_point]).size:
-                cause = f"node {points[0]} of {population.name} is a point cell, and takes no current"
+                cause = (
+                    f"node {points[0]} of {population.name} is a point cell, and takes no current"
+                )
                 raise entry["node_set"].refuse(cause)
             by_site: dict[tuple[str, float], list[Ints]] = {}
             for cell_type in self._types[population]:

@@ -96,7 +96,11 @@ def _check_keys(config: Config) -> None:
         raise run.refuse("is missing; give the config of a simulation, not of its circuit alone")
     if run["tstart"].number(0.0) != 0:
         raise run["tstart"].refuse("only a start at 0 is supported")
-    changes = (config["connection_overrides"], conditions["mechanisms"], conditions["modifications"])
+    changes = (
+        config["connection_overrides"],
+        conditions["mechanisms"],
+        conditions["modifications"],
+    )
     for entry in changes:
         if entry.value:
             raise entry.refuse("is not supported, and would change the spikes")

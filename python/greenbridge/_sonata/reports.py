@@ -70,7 +70,9 @@ class Reports:
             self._count += len(rows)
             name = unique_name(name, {probe["name"] for probe in self.probes})
             cells = population.cells(rows)
-            self.probes.append({"name": name, "population": population.name, "cells": cells, **keys})
+            self.probes.append(
+                {"name": name, "population": population.name, "cells": cells, **keys}
+            )
 
 
 def _has_at_soma(model: Model, variable: str) -> bool:

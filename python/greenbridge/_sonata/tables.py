@@ -117,6 +117,9 @@ class Table:
             self.lines.insert(0, 0)
         # BMTK reads two spaces in a row as an empty value, but people align columns with them.
         header = [name.strip() for name in rows[0] if name.strip() or separator != " "]
+        if separator == " " and any(mark in name for name in header for mark in ",;"):
+            cause = "columns are separated by spaces, and the header has a comma or semicolon"
+            raise refusal(path, "", cause, self.lines[0])
         if len(set(header)) < len(header):
             raise refusal(path, "", "two columns have the same name", self.lines[0])
         del rows[0], self.lines[0]
