@@ -86,7 +86,7 @@ func TestVersion1Network(t *testing.T) {
 		At: morphology.Site{Section: 1, X: 0.25}, Kind: model.Exp, Decay: 5, Weight: 0.002, Reversal: -80, Plasticity: model.Plasticity{U: 0.5, Depression: 800},
 	}, c.Model.Synapses[3])
 	expect(t, "conditions of all cells", []float64{20, -70, -15}, []float64{c.Model.Temperature, *c.Model.InitialVoltage, c.Probes[0].Threshold})
-	expect(t, "probes", []NetworkProbe{{"first", 52, 1}, {"cortex_10_probe1_drive_conductance", 57, 1}}, n.Probes)
+	expect(t, "probes", []NetworkProbe{{"first", 52, 1, "first"}, {"cortex_10_probe1_drive_conductance", 57, 1, "probe1"}}, n.Probes)
 	expect(t, "units", []string{"mV", "uS"}, []string{n.UnitOf(0), n.UnitOf(1)})
 	expect(t, "probed sites", []morphology.Site{{X: 0.5}, connections[0].At}, c.Model.Probes)
 	expect(t, "noise", &Noise{SD: 0.05, Tau: 3, Seed: 2004094944366420}, n.Cell(53, nil).Currents[0].Noise)

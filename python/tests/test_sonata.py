@@ -56,6 +56,9 @@ def test_the_run_is_the_configs_and_not_the_fits(c: Circuit) -> None:
     fixed = {"duration": "20.0 ms", "dt": "0.05 ms", "v_init": "-70.0 mV"}
     assert scenario["run"] == {**fixed, "accuracy": "0.1 %", "sample": "0.05 ms"}
     assert c.read(accuracy=None)["run"] == fixed
+    c.config["run"]["dt"] = 0.03
+    with warns("run.tstop: is rounded to 20.01 ms"):
+        assert c.read()["run.duration"] == "20.01 ms"
 
 
 def test_each_config_has_its_own_manifest(c: Circuit) -> None:
@@ -129,7 +132,9 @@ def test_an_all_active_cell_has_its_own_stub(c: Circuit) -> None:
     genes = [{**g, "name": k, "value": v} for g in FIT["genome"] for k, v in passive.items()]
     c.write("fit.json", {**FIT, "passive": [{"ra": 100}], "genome": FIT["genome"] + genes})
     c.nodes("net", [{**ALLEN, "model_processing": "aibs_allactive_directed,extracellular"}], [0])
-    c.edges("net", [{**DRAWN, "target_sections": "['axon']", "distance_range": "[45, 50]"}], [(0, 0)])
+    c.edges(
+        "net", [{**DRAWN, "target_sections": "['axon']", "distance_range": "[45, 50]"}], [(0, 0)]
+    )
     # From soma(1), the stub's first section spans 20 to 50 µm. From soma(0.5) it would end at 40.
     assert synapses(c.read(), "section") == [("axon[0]",)] * 3
 

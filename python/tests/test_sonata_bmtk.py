@@ -207,6 +207,7 @@ def test_bio_14cells_has_bmtks_sites(fourteen: gb.Scenario) -> None:
     assert_allclose([site[-1] for site in ours], [site[-1] for site in theirs], rtol=1e-8)
 
 
+@pytest.mark.filterwarnings("ignore:.*accuracy may not be met")  # The spikes are judged here.
 @pytest.mark.parametrize(
     "changes", [{"run.accuracy": "none", "run.dt": "0.025 ms"}, {}], ids=["dt", "accuracy"]
 )

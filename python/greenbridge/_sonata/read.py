@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -11,12 +12,14 @@ from .._cell import Paths
 from .._scenario import Scenario
 from .._values import PathLike
 from .cells import CellType, Components, Conditions
-from .config import NESTED_CONFIGS, Config
+from .config import NESTED_CONFIGS, Config, Entry
 from .edges import WeightFunction, read_edges
 from .inputs import Inputs
 from .nodes import NodeSets, Population, read_populations
 from .reports import Reports
 from .synapses import Wiring
+
+DEFAULT_DT = 0.1  # ms
 
 # The keys that are read, or that concern only how BMTK goes about its work.
 SECTIONS = (
@@ -56,9 +59,9 @@ def from_sonata(
         celsius=sections["conditions"]["celsius"].number(),
         v_init=sections["conditions"]["v_init"].number(),
     )
-    dt = f"{run['dt'].positive(0.1)!r} ms"
+    dt = f"{run['dt'].positive(DEFAULT_DT)!r} ms"
     steps = {"dt": dt} if accuracy is None else {"accuracy": accuracy, "dt": dt, "sample": dt}
-    duration = f"{run['tstop'].positive()!r} ms"
+    duration = f"{_duration(run)!r} ms"
     threshold = f"{run['spike_threshold'].number(-15.0)!r} mV"
 
     populations = read_populations(sections)
@@ -88,6 +91,15 @@ def from_sonata(
     )
     scenario.validate()
     return scenario
+
+
+def _duration(run: Entry) -> float:
+    """Return tstop as a whole number of steps, in ms."""
+    tstop, dt = run["tstop"].positive(), run["dt"].positive(DEFAULT_DT)
+    whole = float(f"{tstop - math.remainder(tstop, dt):.12g}") or dt
+    if not math.isclose(whole, tstop):
+        run["tstop"].warn(f"is rounded to {whole:.12g} ms, a whole number of steps")
+    return whole
 
 
 def _check_keys(config: Config) -> None:

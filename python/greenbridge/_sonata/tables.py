@@ -100,18 +100,7 @@ class Table:
     def __init__(self, path: Path, separator: str = " ", default: tuple[str, ...] = ()) -> None:
         self.path = path
         self.lines: list[int] = []  # of each row
-        rows = []
-        for number, line in enumerate(read_text(path).splitlines(), 1):
-            if not line.strip():
-                continue
-            line = line.replace("\t", " ") if separator == " " else line
-            try:
-                rows.append(next(csv.reader([line], delimiter=separator, strict=True)))
-            except csv.Error as error:
-                raise refusal(path, "", f"cannot be split into columns ({error})", number) from None
-            self.lines.append(number)
-        if not rows:
-            raise refusal(path, "", "is empty")
+        rows = self._split(separator)
         if default and not math.isnan(number_or_nan(next(filter(None, rows[0]), ""))):
             rows.insert(0, list(default))
             self.lines.insert(0, 0)
@@ -130,6 +119,22 @@ class Table:
                 cause = f"the row has {len(row)} values, and the header {len(header)}"
                 raise refusal(path, "", cause, number)
         self.columns = {name: [row[i].strip() for row in rows] for i, name in enumerate(header)}
+
+    def _split(self, separator: str) -> list[list[str]]:
+        path = self.path
+        rows = []
+        for number, line in enumerate(read_text(path).splitlines(), 1):
+            if not line.strip():
+                continue
+            line = line.replace("\t", " ") if separator == " " else line
+            try:
+                rows.append(next(csv.reader([line], delimiter=separator, strict=True)))
+            except csv.Error as error:
+                raise refusal(path, "", f"cannot be split into columns ({error})", number) from None
+            self.lines.append(number)
+        if not rows:
+            raise refusal(path, "", "is empty")
+        return rows
 
     def numbers(self, name: str) -> Floats:
         """Return a column that must hold finite numbers."""
