@@ -223,7 +223,7 @@ func thin(t *scenarios.Trace, stride int, interval float64) (end float64) {
 		}
 		end = float64(len(kept)-1) * interval
 		t.Voltages[p] = kept
-		t.Spikes[p] = slices.DeleteFunc(t.Spikes[p], func(time float64) bool { return time > end })
+		t.Spikes[p] = slices.DeleteFunc(t.Spikes[p], func(time float64) bool { return time > end-scenarios.JustBefore })
 	}
 	return end
 }

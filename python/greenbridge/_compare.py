@@ -168,7 +168,7 @@ def compare(
 
 def _network_parts(cells: str | Iterable[str], size: int | None, time: object) -> Json:
     """Return which parts of a network NEURON is to run. A zero leaves the choice to the gate."""
-    ms = None if time is None else float(in_unit([time], "ms", ("loop_time",))[0])
+    ms = None if time is None else float(in_unit(time, "ms", ("loop_time",)))
     if any(value is not None and not 0 < value < math.inf for value in (size, ms)):
         raise InputError("loop_cells and loop_time must be positive")
     names = [cells] if isinstance(cells, str) else [str(name) for name in cells]

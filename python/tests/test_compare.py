@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 import quantities as pq
 from numpy.testing import assert_allclose
-from support import RESISTANCE, TAU, ball, charging, command, need_neuron
+from support import RESISTANCE, ROOT, TAU, ball, charging, command, need_neuron
 
 import greenbridge as gb
 
@@ -151,3 +151,42 @@ def test_failed_runs_are_an_error_that_has_the_rest() -> None:
 def test_a_bad_sweep_is_an_input_error(keywords: dict[str, Any]) -> None:
     with pytest.raises(gb.InputError):
         gb.sweep(ball(), **keywords)
+
+
+RING = ROOT / "cmd" / "greenbridge" / "internal" / "gate" / "testdata" / "network-v1"
+
+
+@pytest.mark.usefixtures("without_neuron")
+def test_a_network_is_judged_as_on_the_command_line() -> None:
+    ring = str(RING / "ring.yaml")
+    comparison = gb.compare(ring, cells="ring[1]", loop_time=0.04 * pq.s)
+    assert comparison.passed
+    told = json.loads(command("compare", ring, "--cells", "ring[1]", "--json"))
+    assert comparison.details == told
+    assert comparison.traces["replay"].probes == ["ring[1]", "tip"]
+    ours, theirs = comparison.traces["closed loop"], comparison.references["closed loop"]
+    assert len(theirs.spikes["counter[0]"]) == 2
+    assert_allclose(ours.spikes["ring[0]"], theirs.spikes["ring[0]"], atol=0.01)
+    assert len(comparison.plot("tally[1]")) == 2
+    with pytest.raises(gb.NeuronUnavailableError, match="no replay of ring"):
+        gb.compare(ring, cells=["ring[0]"], reference="recorded")
+    with pytest.raises(gb.InputError, match="must be positive"):
+        gb.compare(ring, loop_cells=0)
+
+
+def test_a_network_is_recorded_from_its_values() -> None:
+    need_neuron()
+    network = {
+        "version": 1,
+        "name": "pair",
+        "populations": [
+            {"name": "in", "count": 1, "spikes": ["1 ms"]},
+            {"name": "out", "count": 2, "intfire1": {}},
+        ],
+        "projections": [{"from": "in", "to": "out", "in_degree": 1, "weight": 2}],
+        "run": {"duration": "10 ms", "dt": "0.1 ms"},
+    }
+    assert gb.record(network, loop_cells=1, loop_time=5).name == "pair.reference.json"
+    comparison = gb.compare(network, reference="recorded")
+    assert comparison.passed
+    assert "1 of the 2 simulated cells ran for the first 5 of 10 ms" in repr(comparison)

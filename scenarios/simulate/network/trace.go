@@ -80,6 +80,11 @@ func (s *Simulation) Traces(ctx context.Context, cells []int, sinks Sinks) ([]*s
 	if err := tracing.Run(ctx, sinks); err != nil {
 		return nil, err
 	}
+	// Rounding may put an event that is due at the end just before it. A trace ends earlier.
+	isPastEnd := func(time float64) bool { return time > s.network.Duration-scenarios.JustBefore }
+	for _, trace := range traces {
+		trace.Spikes[0] = slices.DeleteFunc(trace.Spikes[0], isPastEnd)
+	}
 	return traces, nil
 }
 

@@ -60,3 +60,19 @@ run: {duration: 4 ms, dt: 0.1 ms, sample: 1 ms}`)
 	expectNear(t, "states", []float64{0, 0, 0.7 * math.Exp(-0.1), 0.7 * math.Exp(-0.2), 0}, traces[0].Voltages[0], 1e-9)
 	expectNear(t, "spikes", []float64{3}, traces[0].Spikes[0], 0)
 }
+
+func TestASpikeThatIsDueAtTheEndIsInNoTrace(t *testing.T) {
+	n := load(t, `
+populations: [{name: in, count: 1, spikes: [0.7 ms]}, {name: p, count: 1, intfire1: {}}]
+projections: [{from: in, to: p, in_degree: 1, weight: 2, delay: 0.1 ms}] # 0.7 + 0.1 rounds to less than 0.8
+run: {duration: 0.8 ms, dt: 0.1 ms}`)
+	s, err := Prepare(t.Context(), n, Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	traces, err := s.Traces(t.Context(), []int{1}, Sinks{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	expectNear(t, "spikes", nil, traces[0].Spikes[0], 0)
+}
