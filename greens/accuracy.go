@@ -50,7 +50,11 @@ func (g *greensFunction) surveyProbes(m *model.Model) {
 func (c *Compiled) planPace(r *request) {
 	g, ins := c.green, c.inputs
 	ins.Accuracy = r.options.aim()
-	if len(r.model.Variables) == 0 { // which are read only at the ends of steps
+	var jumps bool // whether a probe's variable may jump at an event, which no parabola follows
+	for _, v := range r.model.Variables {
+		jumps = jumps || v.Owner == model.OfSynapses && v.Quantity == model.NamedQuantity
+	}
+	if !jumps {
 		_, exponent := math.Frexp(longestStep / c.dt)
 		ins.Longest = min(max(exponent-1, drive.Shortest/2), drive.Longest)
 	}
@@ -80,13 +84,19 @@ func (p *pacePlan) costsAt(time float64) *pace.Costs {
 	return p.free
 }
 
-// startPacing readies a neuron whose probes have their voltages at t = 0.
+// startPacing readies a neuron whose probes have their voltages at t = 0, and not yet their variables.
 func (n *neuron) startPacing(solver drive.Solver) {
-	probes := len(n.voltages)
-	n.paced = &paced{
-		Pacer:    pace.NewPacer(n.plan.costsAt(0), n.inputs.Accuracy, n.voltages, n.plan.firingRange),
-		averager: solver.(drive.Averager), ends: make([]float64, probes), means: make([]float64, probes),
-		mechanisms: drive.Longest,
+	probes, ofPatches := len(n.voltages), n.meterPlan.OfPatches()
+	p := &paced{
+		averager: solver.(drive.Averager), mechanisms: drive.Longest, ofPatches: ofPatches,
+		ends: make([]float64, probes+len(ofPatches)), means: make([]float64, probes), readings: make([]float64, probes),
+	}
+	n.paced = p
+	copy(p.ends, n.voltages)
+	n.readPatches()
+	p.Pacer = pace.NewPacer(n.plan.costsAt(0), n.inputs.Accuracy, n.voltages, p.ends[probes:], n.plan.firingRange)
+	if n.edges != nil {
+		n.paced.crowd = n.edges.NewCrowd()
 	}
 	for probe, resistance := range n.plan.resistances {
 		if resistance > 0 {

@@ -56,6 +56,7 @@ type Compiled struct {
 	plasticities         []model.Plasticity // of each synapse; nil if none is plastic
 	plan                 *pacePlan          // nil for a fixed step
 	taps                 []sharing.Tap      // of each synapse; nil if all are at nodes
+	edges                *sharing.Edges     // of those taps
 	meterPlan            *meter.Plan        // nil if all probes read voltages
 }
 
@@ -144,16 +145,17 @@ func (r *request) group() {
 
 // tapMesh returns the tree with a site for each synapse, which for one between two nodes is
 // the near one. It also returns the far nodes and the taps, which are nil without a mesh.
-func (r *request) tapMesh(tree *cable.Tree) (withSynapses *cable.Tree, far []int, taps []sharing.Tap) {
+func (r *request) tapMesh(g *greensFunction) (withSynapses *cable.Tree, far []int, taps []sharing.Tap) {
+	tree := g.tree
 	if r.mesh == nil {
 		return tree, nil, nil
 	}
 	var nodes []sharing.Node
 	for i, at := range r.sites {
-		nodes = append(nodes, sharing.Node{At: at, Index: tree.Sites[i]})
+		nodes = append(nodes, sharing.Node{At: at, Index: tree.Sites[i], Impedance: g.responses[tree.Sites[i]].slow})
 	}
 	for _, p := range tree.Patches {
-		nodes = append(nodes, sharing.Node{At: p.At, Index: p.Node})
+		nodes = append(nodes, sharing.Node{At: p.At, Index: p.Node, Impedance: g.responses[p.Node].slow})
 	}
 	near, own := make([]int, len(r.model.Synapses)), tree.Sites
 	for i, shared := range r.mesh.Shared {
@@ -192,11 +194,14 @@ func compile(ctx context.Context, m *model.Model, o Options, find func(context.C
 
 // connect joins a model's inputs to its Green's function, in no form yet.
 func connect(r *request, g *greensFunction) *Compiled {
-	tree, far, taps := r.tapMesh(g.tree)
+	tree, far, taps := r.tapMesh(g)
 	c := &Compiled{dt: r.options.Dt, accuracy: r.options.Accuracy, set: r.set, green: g, taps: taps, inputs: drive.NewInputs(r.model, tree, far, r.options.Dt, r.options.Tolerance)}
 	for port, node := range c.inputs.Ports {
 		c.inputs.Nearness[port] = g.responses[node].nearness
 		c.inputs.Impedances[port] = g.responses[node].slow
+	}
+	if taps != nil {
+		c.edges = sharing.Fit(taps, c.inputs, len(tree.Parents))
 	}
 	c.policy = newSubstepPolicy(g, c.inputs, r.options)
 	c.levels = c.policy.levels()
@@ -213,8 +218,6 @@ func connect(r *request, g *greensFunction) *Compiled {
 	}
 	if slices.ContainsFunc(r.moved, func(distance float64) bool { return distance > 0 }) {
 		c.groups = describeGroups(r, g, c.inputs)
-	} else if taps != nil {
-		c.groups = describeCrowds(taps, c.inputs)
 	}
 	if slices.ContainsFunc(r.model.Synapses, func(s model.Synapse) bool { return s.Plasticity != model.Plasticity{} }) {
 		for _, s := range r.model.Synapses {

@@ -1,8 +1,8 @@
 package greens
 
 import (
-	"math"
 	"context"
+	"math"
 	"slices"
 	"sync"
 

@@ -38,10 +38,7 @@ func (c *Compiled) newNeuron(events *calendar.Calendar, lane int, solver drive.S
 	if c.green.start != nil {
 		n.startAtInitialVoltage()
 	}
-	if c.plan != nil {
-		n.startPacing(solver)
-	}
-	n.budget.clamped = len(c.inputs.Clamps) > 0
+	n.budget = c.policy.newBudget()
 	for i := range c.inputs.Clamps {
 		c.inputs.Clamps[i].Changes(func(input int, weight, at float64) {
 			n.file(&calendar.Event{Input: int32(input), Weight: weight, Depth: ofClamp}, at)
@@ -50,7 +47,11 @@ func (c *Compiled) newNeuron(events *calendar.Calendar, lane int, solver drive.S
 	if c.plasticities != nil {
 		n.releases = make([]synapse.Release, len(c.plasticities))
 	}
-	if n.meters = c.meterPlan.Start(n.stepper); n.meters != nil {
+	n.meters = c.meterPlan.Start(n.stepper)
+	if c.plan != nil {
+		n.startPacing(solver)
+	}
+	if n.meters != nil {
 		n.meters.Read(n.voltages)
 	}
 	return n

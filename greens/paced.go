@@ -2,10 +2,12 @@ package greens
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/greenbridge-sim/greenbridge/greens/internal/calendar"
 	"github.com/greenbridge-sim/greenbridge/greens/internal/drive"
 	"github.com/greenbridge-sim/greenbridge/greens/internal/pace"
+	"github.com/greenbridge-sim/greenbridge/greens/internal/sharing"
 )
 
 // This file runs a cell that has an accuracy. Its whole step, Dt, is then only the time
@@ -15,10 +17,14 @@ import (
 // paced is what such a cell has, beyond one with a fixed step.
 type paced struct {
 	*pace.Pacer
-	averager    drive.Averager
-	ends, means []float64 // the probes' voltages in the last step
-	mechanisms  int       // the rung that they allow
-	flushed     int       // the sample at which the state last was
+	averager drive.Averager
+	crowd    *sharing.Crowd // nil unless synapses lie between nodes
+	// At the end of the last step: the probes' voltages, and then the variables of the probes ofPatches.
+	ends            []float64
+	means, readings []float64 // the voltages' means over that step, and room to read the variables
+	ofPatches       []int
+	mechanisms      int // the rung that they allow
+	flushed         int // the sample at which the state last was
 }
 
 // span is what is left of one call of Run. Time counts backward from its end, in samples.
@@ -66,6 +72,10 @@ func (n *neuron) runPaced(out []float64) {
 	total := wholeSteps(out, probes)
 	s := span{left: float64(total), end: n.calendar.Step() + total}
 	s.events = n.calendar.Take(total)
+	if p.crowd != nil {
+		charge, taken := p.crowd.Weaken(s.events, n.time(), n.dt)
+		n.watchers.crowded.Observe(n.time(), charge, taken)
+	}
 	for s.left > 0 {
 		most := int(s.left)
 		if n.watchers.linearized != nil {
@@ -107,7 +117,7 @@ func (n *neuron) takePacedStep(s *span, rung int) int {
 			n.players.inject(s.now()*n.dt, (s.now()+length)*n.dt, n.stepper.Inject)
 		}
 		var taken bool
-		if p.mechanisms, taken = n.stepper.Attempt(p.ends); taken {
+		if p.mechanisms, taken = n.stepper.Attempt(p.ends[:len(p.means)]); taken {
 			n.endPacedStep(s, due, bill, rung)
 			return rung
 		}
@@ -150,6 +160,9 @@ func changesLevel(events []calendar.Event) bool {
 func (n *neuron) endPacedStep(s *span, due []calendar.Event, bill pace.Bill, rung int) {
 	p, length := n.paced, drive.Length(rung)
 	p.averager.Means(p.means)
+	if len(p.ofPatches) > 0 {
+		n.readPatches()
+	}
 	p.Follow(p.ends, p.means, rung)
 	p.Pay(bill, rung)
 	for i := range n.detectors {
@@ -179,15 +192,12 @@ func (n *neuron) sample(out []float64, rung, last int) {
 	for i := range probes {
 		p.Probes()[i].Sample(out[i:], rung, probes)
 	}
-	if n.meters != nil { // whose steps are no longer than a sample
-		n.meters.Step()
-		n.meters.Read(out[:probes])
-	}
-	for i, v := range p.ends {
-		if n.meters != nil && n.plan.resistances[i] > 0 {
-			v = out[i] * n.plan.resistances[i]
+	if n.meters != nil {
+		n.sampleVariables(out[:probes<<uint(rung)], rung)
+	} else {
+		for i, v := range p.ends {
+			p.Widen(i, v)
 		}
-		p.Widen(i, v)
 	}
 	if n.watchers.linearized != nil && last%watchEvery == 0 {
 		n.watchers.linearized.Observe(n.watchers.voltage)
@@ -195,5 +205,35 @@ func (n *neuron) sample(out []float64, rung, last int) {
 	if last-p.flushed >= calendar.Period {
 		n.stepper.Flush()
 		p.flushed = last
+	}
+}
+
+// readPatches sets the variables at the end of the last step, from the voltages there.
+func (n *neuron) readPatches() {
+	p := n.paced
+	if n.meters != nil {
+		copy(p.readings, p.ends)
+		n.meters.ReadPatches(p.readings)
+	}
+	for i, probe := range p.ofPatches {
+		p.ends[len(p.readings)+i] = p.readings[probe]
+	}
+}
+
+// sampleVariables replaces the voltages of some probes by their variables, in the last step's 2^rung samples.
+func (n *neuron) sampleVariables(out []float64, rung int) {
+	p, probes := n.paced, len(n.voltages)
+	for i, probe := range p.ofPatches {
+		p.Probes()[probes+i].Sample(out[probe:], rung, probes)
+	}
+	for row := range slices.Chunk(out, probes) {
+		n.meters.Step()
+		n.meters.ReadInputs(row)
+	}
+	for i, v := range p.ends {
+		if i < probes && n.plan.resistances[i] > 0 {
+			v = out[len(out)-probes+i] * n.plan.resistances[i]
+		}
+		p.Widen(i, v)
 	}
 }

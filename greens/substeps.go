@@ -32,10 +32,10 @@ const (
 	// An event is stiff if its conductance within a step, times the impedance
 	// that it meets there, exceeds leastStiffness, and it has all but peaked.
 	leastStiffness, peaked = 0.05, 0.9
-	// Under dense input, errors of stiff events average out and substeps would be
-	// most of the cost. So in the long run they get one step in stiffEvery, with
-	// bursts of up to stiffBurst steps. An onset that a probe sees always gets its own.
-	stiffEvery, stiffBurst = 10, 200
+	// Under dense input, errors of stiff events average out and substeps would be most of
+	// the cost. So such an event has a price: in the long run it gets one step in so many, with
+	// bursts of up to stiffBurst steps. So has a faint onset, which only a long step makes a probe see.
+	leastPrice, stiffBurst = 10, 200
 	// ofClamp is the Depth that marks a change of level.
 	ofClamp = drive.Levels
 	// An onset in a clamped cell claims so many steps more.
@@ -150,6 +150,7 @@ func (g *greensFunction) promptShares(fast, slow *cable.Impedances, others []int
 type substepPolicy struct {
 	inputs    *drive.Inputs
 	responses []response
+	longer    float64 // how many times the step is longer than usual, and at least 1
 	// abruptness has, for each time course and level, the most that an event reaches
 	// within a step, as a share of its peak. It is nil for volterra, which has one
 	// level, and with an accuracy, which has rules of its own.
@@ -157,7 +158,7 @@ type substepPolicy struct {
 }
 
 func newSubstepPolicy(g *greensFunction, inputs *drive.Inputs, o Options) *substepPolicy {
-	p := &substepPolicy{inputs: inputs, responses: g.responses}
+	p := &substepPolicy{inputs: inputs, responses: g.responses, longer: max(1, o.Dt/usualDt)}
 	if o.Volterra || o.Accuracy > 0 {
 		return p
 	}
@@ -189,9 +190,20 @@ func (p *substepPolicy) event(input int, weight float64) calendar.Event {
 		}
 		e.Depth++
 	}
-	e.Stiff = abruptness[0] > peaked && (conductance*r.withinStep > leastStiffness || p.inputs.IsFromMod(input))
+	// Prices fall slowly as the step grows, so that a longer step is never much the slower.
+	isFaint := float64(r.prompt[0])*min(1, abruptness[0]*saturation) <= leastPrompt*p.longer*p.longer*p.longer
+	switch {
+	case e.Depth > 0 && (!isFaint || in.IsElectrode() || len(p.inputs.Clamps) > 0):
+	case abruptness[0] > peaked && (conductance*r.withinStep > leastStiffness || p.inputs.IsFromMod(input)):
+		e.Price = priceAt((abruptness[0] - peaked) / (1 - peaked))
+	case e.Depth > 0:
+		e.Price = priceAt((p.longer - 1) / 2)
+	}
 	return e
 }
+
+// priceAt returns the price that gives an event some share of the most substeps.
+func priceAt(share float64) uint8 { return uint8(min(leastPrice/min(1, share), math.MaxUint8)) }
 
 // promptOf returns the prompt shares of an input's node, or nil if no step is ever divided.
 func (p *substepPolicy) promptOf(input int) *[drive.Levels - 1]float32 {
@@ -214,7 +226,7 @@ func (p *substepPolicy) levels() int {
 	for input := range p.inputs.All {
 		e := p.event(input, overwhelming)
 		levels = max(levels, 1+int(e.Depth))
-		if e.Stiff {
+		if e.Price > 0 {
 			levels = max(levels, 2)
 		}
 	}
@@ -224,17 +236,21 @@ func (p *substepPolicy) levels() int {
 // substepBudget tells a running cell which of its steps to divide.
 type substepBudget struct {
 	until int // the first step that no event has claimed
-	// spent counts the steps that stiff events have claimed, stiffEvery for each. It
-	// never falls behind the present step, so silence saves up one burst at most.
-	spent   int
-	clamped bool
+	// spent counts the steps that events with a price have claimed, each times that price. It
+	// never falls behind the present step, and may lead it by burst, so silence saves up no more.
+	spent, burst int
+	clamped      bool
+}
+
+func (p *substepPolicy) newBudget() substepBudget {
+	return substepBudget{burst: int(leastPrice * stiffBurst / p.longer), clamped: len(p.inputs.Clamps) > 0}
 }
 
 // claims reports whether the coming step is to be divided, given a lane's events in it.
 func (b *substepBudget) claims(due []calendar.Event, lane int16, step int) bool {
 	for i := range due {
 		e := &due[i]
-		if e.Depth == 0 && !e.Stiff || e.Lane != lane {
+		if e.Depth == 0 && e.Price == 0 || e.Lane != lane {
 			continue
 		}
 		until := step + 1
@@ -244,12 +260,12 @@ func (b *substepBudget) claims(due []calendar.Event, lane int16, step int) bool 
 		if e.Depth > 0 && b.clamped {
 			until += clampedSteps
 		}
-		if e.Depth == 0 {
-			if b.spent > step+stiffEvery*stiffBurst {
+		if e.Price > 0 {
+			if b.spent > step+b.burst {
 				continue
 			}
 			newlyClaimed := max(0, until-max(step, b.until))
-			b.spent = max(b.spent, step) + stiffEvery*newlyClaimed
+			b.spent = max(b.spent, step) + int(e.Price)*newlyClaimed
 		}
 		b.until = max(b.until, until)
 	}

@@ -5,7 +5,6 @@ import (
 
 	"github.com/greenbridge-sim/greenbridge/greens/internal/calendar"
 	"github.com/greenbridge-sim/greenbridge/greens/internal/drive"
-	"github.com/greenbridge-sim/greenbridge/greens/internal/sharing"
 	"github.com/greenbridge-sim/greenbridge/greens/internal/validity"
 	"github.com/greenbridge-sim/greenbridge/internal/units"
 )
@@ -13,9 +12,6 @@ import (
 // watchEvery is how many steps apart the linearised channels are checked. It
 // divides calendar.Period.
 const watchEvery = 8
-
-// misplacedPerRMS is about how much larger a misplaced share of the charge is than the RMS error that it leaves.
-const misplacedPerRMS = 4
 
 // watchers check that a cell's approximations hold. Each is nil if the cell does not make its own.
 type watchers struct {
@@ -29,8 +25,9 @@ type watchers struct {
 func (c *Compiled) watch(solver drive.Solver) watchers {
 	var w watchers
 	if c.taps != nil {
-		w.crowded = validity.NewCrowded(c.groups, misplacedPerRMS*c.accuracy)
-	} else if c.groups != nil {
+		w.crowded = validity.NewCrowded(c.accuracy)
+	}
+	if c.groups != nil {
 		w.grouped = validity.NewGrouped(c.groups)
 	}
 	if c.green.tree.Linearized != nil {
@@ -45,9 +42,6 @@ func (c *Compiled) watch(solver drive.Solver) watchers {
 
 // observe shows the watchers a lane's events of a step that starts at a time.
 func (w *watchers) observe(due []calendar.Event, lane int16, time float64) {
-	if w.crowded != nil {
-		w.crowded.Observe(due, time)
-	}
 	if w.grouped == nil {
 		return
 	}
@@ -96,25 +90,6 @@ func describeGroups(r *request, g *greensFunction, inputs *drive.Inputs) []valid
 		groups[i].Impedance = g.responses[in.Node].slow
 		groups[i].Duration = inputs.Courses[in.Course].Duration()
 		groups[i].Blocked = i >= len(inputs.Linear)
-	}
-	return groups
-}
-
-// describeCrowds returns the same for the inputs of synapses between nodes. Evenly spread
-// over a resistance R, synapses have a mean ρ of R/6, and misplace G R/12.
-func describeCrowds(taps []sharing.Tap, inputs *drive.Inputs) []validity.Group {
-	groups := make([]validity.Group, len(inputs.All))
-	members := make([]float64, len(groups))
-	for j, i := range inputs.Synapses {
-		groups[i].Spread += float64(taps[j].Saturation)
-		members[i]++
-	}
-	for i, in := range inputs.Linear {
-		if course := &inputs.Courses[in.Course]; members[i] > 0 {
-			squared, _ := course.Squared()
-			groups[i].Spread /= 2 * squared * members[i]
-			groups[i].Duration = course.Duration()
-		}
 	}
 	return groups
 }

@@ -50,8 +50,8 @@ func (s *Simulation) pilot(ctx context.Context, o greens.Options, compile compil
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
-		if fine.err != nil { // which the run itself will report
-			return s.doubting("a finer run failed: " + fine.err.Error()), nil
+		if fine.failure != "" {
+			return s.doubting("a finer run failed: " + fine.failure), nil
 		}
 		doubt := coarse.doubt(fine, s.condition)
 		if doubt == "" {
@@ -110,20 +110,23 @@ func inputStart(c *scenarios.Condition) float64 {
 type trial struct {
 	*scenarios.Trace
 	warnings int
-	err      error
+	failure  string // its error, or empty
 }
 
 func (s *Simulation) try(ctx context.Context, window float64) *trial {
 	t, short, condition := &trial{}, *s, *s.condition
 	condition.Duration = window
 	short.condition = &condition
-	t.Trace, t.err = short.WithWarnings(func(string) { t.warnings++ }).Trace(ctx)
+	var err error
+	if t.Trace, err = short.WithWarnings(func(string) { t.warnings++ }).Trace(ctx); err != nil {
+		t.failure = err.Error()
+	}
 	return t
 }
 
 // doubt says how a run differs from a finer one by more than the accuracy allows, or is empty.
 func (t *trial) doubt(fine *trial, c *scenarios.Condition) string {
-	if t.err != nil || t.warnings > fine.warnings {
+	if t.failure != "" || t.warnings > fine.warnings {
 		return "an approximation left its range"
 	}
 	end := float64(len(fine.Voltages[0])-1) * c.Sample
@@ -139,9 +142,9 @@ func (t *trial) doubt(fine *trial, c *scenarios.Condition) string {
 	const leastRange = 1e-9
 	for p, want := range fine.Voltages {
 		size := max(slices.Max(want)-slices.Min(want), leastRange)
-		rms := rmsAfterShifts(t.Voltages[p], want, c.Sample, nil, nil)
+		rms := rmsAfterShifts(t.Voltages[p], want, c.Sample, nil, nil, false)
 		if len(t.Spikes[leader])+len(fine.Spikes[leader]) > 0 {
-			rms = min(rms, rmsAfterShifts(t.Voltages[p], want, c.Sample, t.Spikes[leader], fine.Spikes[leader]))
+			rms = min(rms, rmsAfterShifts(t.Voltages[p], want, c.Sample, t.Spikes[leader], fine.Spikes[leader], len(fine.Spikes[p]) > 0))
 		}
 		if !(rms <= allowedShare*c.Accuracy*size) {
 			return fmt.Sprintf("probe %q differs by %.2g %% of its range", fine.Probes[p], 100*rms/size)
@@ -169,29 +172,36 @@ func firstDifference(got, want []float64, accuracy, end float64) (at float64, di
 }
 
 // rmsAfterShifts returns the RMS difference of two traces, with each sample shifted in time
-// as the nearest of their matched spikes is. The spikes themselves are left out, since samples
-// do not resolve them, and so is what follows one without a match.
-func rmsAfterShifts(got, want []float64, interval float64, gotSpikes, wantSpikes []float64) float64 {
+// as the nearest of their matched spikes is. What follows a spike without a match is left out.
+// So are the spikes themselves if the traces have them, since samples do not resolve those.
+func rmsAfterShifts(got, want []float64, interval float64, gotSpikes, wantSpikes []float64, hasSpikes bool) float64 {
 	const spikeWidth = 1.5 // ms, to each side
 	matched := min(len(gotSpikes), len(wantSpikes))
 	end := slices.Min(slices.Concat(gotSpikes[matched:], wantSpikes[matched:], []float64{math.Inf(1)})) - spikeWidth
 	var squares, count float64
 	var nearest int
 	for i := 0; i < len(got) && float64(i)*interval < end; i++ {
-		reference := want[i]
+		difference := got[i] - want[i]
 		if time := float64(i) * interval; matched > 0 {
 			for nearest+1 < matched && gotSpikes[nearest+1]-time < time-gotSpikes[nearest] {
 				nearest++
 			}
 			at := float64(i) - (gotSpikes[nearest]-wantSpikes[nearest])/interval
-			if math.Abs(time-gotSpikes[nearest]) < spikeWidth+interval || at < 0 || at >= float64(len(want)-1) {
+			if hasSpikes && math.Abs(time-gotSpikes[nearest]) < spikeWidth+interval || at < 1 || at >= float64(len(want)-2) {
 				continue
 			}
-			before := int(at)
-			reference = want[before] + (at-float64(before))*(want[before+1]-want[before])
+			difference = distanceFrom(got[i], want[int(at)-1:], at-math.Floor(at))
 		}
-		squares += (got[i] - reference) * (got[i] - reference)
+		squares += difference * difference
 		count++
 	}
 	return math.Sqrt(squares / max(1, count))
+}
+
+// distanceFrom returns how far a value lies from the cubic through four samples, at the share u
+// of the way from the second to the third. What the samples leave open does not count.
+func distanceFrom(value float64, y []float64, u float64) float64 {
+	earlyBend, lateBend := y[0]-2*y[1]+y[2], y[1]-2*y[2]+y[3]
+	cubic := y[1] + u*(y[2]-y[1]) - u*(1-u)*((2-u)*earlyBend+(1+u)*lateBend)/6
+	return max(0, math.Abs(value-cubic)-u*(1-u)*math.Abs(lateBend-earlyBend)/6)
 }

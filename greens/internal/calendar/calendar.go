@@ -31,9 +31,8 @@ type Event struct {
 	Input, Other int32
 	Far          float32
 	Lane         int16
-	// Depth and Stiff are the caller's own marks.
-	Depth uint8
-	Stiff bool
+	// Depth and Price are the caller's own marks.
+	Depth, Price uint8
 }
 
 // Calendar is a ring of lists for the next Period steps, and a heap for the

@@ -90,6 +90,14 @@ func NewPlan(m *model.Model, patches []cable.Patch, inputs *drive.Inputs, dt flo
 // Measures reports whether a probe records a variable. A nil plan has none.
 func (p *Plan) Measures(probe int) bool { return p != nil && p.probes[probe] }
 
+// OfPatches lists the probes that [Meters.ReadPatches] serves. A nil plan has none.
+func (p *Plan) OfPatches() (probes []int) {
+	for i := 0; p != nil && i < len(p.patches); i++ {
+		probes = append(probes, p.patches[i].probe)
+	}
+	return probes
+}
+
 func (p *Plan) addSynapses(m *model.Model, probe int, dt float64) {
 	v, first := m.Variables[probe], len(p.parts)
 	known := map[mechanism.NMDA]int{}
@@ -158,9 +166,12 @@ func (m *Meters) Step() {
 
 // Read takes the present voltages of all probes, and replaces some by their variables.
 func (m *Meters) Read(probes []float64) {
-	for _, c := range m.clamps {
-		probes[c.probe] = c.clamp.Current(float64(m.events.Step()), probes[c.probe])
-	}
+	m.ReadPatches(probes)
+	m.ReadInputs(probes)
+}
+
+// ReadPatches is Read for the variables of mechanisms, which are known only at the end of a step.
+func (m *Meters) ReadPatches(probes []float64) {
 	for i := range m.patches {
 		c := &m.patches[i]
 		var sum float64
@@ -168,6 +179,13 @@ func (m *Meters) Read(probes []float64) {
 			sum += m.stepper.Read(patch, &c.variable, probes[c.probe])
 		}
 		probes[c.probe] = c.factor * sum
+	}
+}
+
+// ReadInputs is Read for the others: those of clamps and of built-in synapses.
+func (m *Meters) ReadInputs(probes []float64) {
+	for _, c := range m.clamps {
+		probes[c.probe] = c.clamp.Current(float64(m.events.Step()), probes[c.probe])
 	}
 	for _, s := range m.synapses {
 		var sum float64

@@ -2,9 +2,11 @@ package pace
 
 import (
 	"math"
+	"slices"
 
 	"github.com/greenbridge-sim/greenbridge/greens/internal/calendar"
 	"github.com/greenbridge-sim/greenbridge/greens/internal/drive"
+	"github.com/greenbridge-sim/greenbridge/internal/simd"
 )
 
 const (
@@ -21,6 +23,8 @@ const (
 	usualAccuracy = 1e-3
 	// leastRange, in mV, is the range of a probe that has not moved.
 	leastRange = 1e-6
+	// leastChange is the same for a variable, as a share of its value.
+	leastChange = 1e-4
 )
 
 // Pacer follows one running cell.
@@ -29,6 +33,7 @@ type Pacer struct {
 	accuracy float64
 	growth   float64
 	probes   []Probe
+	voltages int // how many of them are; the others are variables
 
 	// The least of the probes' ranges over their scales: what the events so far are sure
 	// to give, the most that may count, and the one that does.
@@ -43,15 +48,16 @@ type Pacer struct {
 }
 
 // NewPacer returns the pacer of a cell whose probes start at some voltages. If the cell
-// can fire, its last probe has no voltage, and firingRange is the range in mV that it counts for.
-func NewPacer(costs *Costs, accuracy float64, voltages []float64, firingRange float64) *Pacer {
+// can fire, its costs have one more probe, and firingRange is the range in mV that this counts for.
+// The variables are further values to follow, on which events have no known effect.
+func NewPacer(costs *Costs, accuracy float64, voltages, variables []float64, firingRange float64) *Pacer {
 	p := &Pacer{
 		accuracy: accuracy, growth: min(1, usualGrowth*math.Pow(accuracy/usualAccuracy, 0.25)),
-		probes: make([]Probe, len(voltages)), credit: firstCredit, mostSize: math.Inf(1),
+		voltages: len(voltages), credit: firstCredit, mostSize: math.Inf(1),
 		graded: math.Inf(1),
 	}
-	for i, v := range voltages {
-		p.probes[i] = Probe{End: v, lowest: v, highest: v}
+	for _, v := range slices.Concat(voltages, variables) {
+		p.probes = append(p.probes, Probe{End: v, lowest: v, highest: v})
 	}
 	if firingRange > 0 {
 		p.mostSize = firingRange / costs.scales[len(voltages)]
@@ -71,7 +77,12 @@ func (p *Pacer) Use(costs *Costs) {
 func (p *Pacer) resize() {
 	size := math.Inf(1)
 	for i := range p.probes {
-		probe, scale := &p.probes[i], p.costs.scales[i]
+		probe := &p.probes[i]
+		if i >= p.voltages {
+			probe.size = probe.highest - probe.lowest + leastChange*math.Abs(probe.highest) + simd.Negligible
+			continue
+		}
+		scale := p.costs.scales[i]
 		own := max(leastRange, probe.highest-probe.lowest)
 		if scale > 0 {
 			size = min(size, own/scale)

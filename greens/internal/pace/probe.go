@@ -24,6 +24,7 @@ type Probe struct {
 func (p *Pacer) Probes() []Probe { return p.probes }
 
 // Follow takes the probes' voltages at the end of a step on a rung, and their means over it.
+// The variables follow the voltages in ends, and have no means: their parabolas go through the last three ends.
 //
 // A bend is −h² V″/12. So it differs from the last one, scaled to this step, by h³ V‴/12.
 // That cubic term leaves an RMS error of 0.07 of this difference in the parabola, and
@@ -35,7 +36,12 @@ func (p *Pacer) Follow(ends, means []float64, rung int) {
 	var strain float64 // the largest error over its tolerance
 	for i := range p.probes {
 		probe, end := &p.probes[i], ends[i]
-		bend := means[i] - (probe.End+end)/2
+		var bend float64
+		if i < len(means) {
+			bend = means[i] - (probe.End+end)/2
+		} else {
+			bend = (ratio*(probe.End-probe.Start) - (end - probe.End)) * ratio / (6 * (1 + ratio))
+		}
 		size := probe.size
 		if moved := math.Abs(end - probe.End); size < moved { // in the first steps of a run
 			size = moved

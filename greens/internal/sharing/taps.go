@@ -2,6 +2,7 @@ package sharing
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/greenbridge-sim/greenbridge/greens/internal/cable"
@@ -23,6 +24,8 @@ type Tap struct {
 	// An event of the weight w loses the share lost = w Saturation/(1 + w Saturation), and
 	// comes lost × Lag ms later.
 	Saturation, Lag float32
+
+	resistance float32 // ρ
 }
 
 // Event returns the weight that stands for an event's, and its delay in ms.
@@ -33,8 +36,9 @@ func (t *Tap) Event(weight float64) (passed, delay float64) {
 
 // Node is a site that has a node.
 type Node struct {
-	At    morphology.Site
-	Index int
+	At        morphology.Site
+	Index     int
+	Impedance float64 // its input impedance, for currents of about a millisecond
 }
 
 // Taps sets the near and the far node of each shared synapse, and returns the taps of all
@@ -69,19 +73,25 @@ func (mesh *Mesh) Taps(m *model.Model, nodes []Node, near, far []int) []Tap {
 		}
 		described, before := cable.SitesBetween(m, section, nodesAt, sitesAt)
 		for k, i := range synapses {
-			taps[i] = newTap(&m.Synapses[i], described[k])
-			near[i] = own[before[k]].Index
-			far[i] = own[min(before[k]+1, len(own)-1)].Index
+			a, b, between := own[before[k]], own[min(before[k]+1, len(own)-1)], described[k]
+			taps[i] = newTap(&m.Synapses[i], between, between.Near*a.Impedance+between.Far*b.Impedance)
+			near[i] = a.Index
+			far[i] = b.Index
 		}
 	}
 	return taps
 }
 
-func newTap(s *model.Synapse, b cable.Between) Tap {
+// A synapse also sees its own response at the nodes 2 Delay late, and so saturates less. Their
+// impedance Z goes as 1/√s, so that takes 2 Delay Z lateness/√decay off ρ.
+const lateness = 0.85
+
+func newTap(s *model.Synapse, b cable.Between, impedance float64) Tap {
 	course := synapse.NewTimeCourse(s.Kind, s.Rise, s.Decay)
 	squared, earlier := course.Squared()
+	resistance := max(0, b.Resistance-2*b.Delay*impedance*lateness/math.Sqrt(s.Decay))
 	return Tap{
 		Passed: float32(b.Near + b.Far), Far: float32(b.Far / (b.Near + b.Far)), Delay: float32(max(0, b.Delay)),
-		Saturation: float32(b.Resistance * squared), Lag: float32(earlier),
+		Saturation: float32(resistance * squared), Lag: float32(earlier), resistance: float32(b.Resistance),
 	}
 }

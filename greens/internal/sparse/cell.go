@@ -23,7 +23,7 @@ type Cell struct {
 	// The first of those stay set, since their rows have patches.
 	alwaysLoaded int
 	ports        []port
-	untilPorts int // where in Nodes the last row with a port ends
+	untilPorts   int     // where in Nodes the last row with a port ends
 	weakest      float64 // the least weight of any synaptic event so far
 }
 
