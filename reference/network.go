@@ -35,7 +35,7 @@ func Conflict(a, b *scenarios.CellType) string {
 func (n *Neuron) Replay(ctx context.Context, network *scenarios.Network, cell int, trains scenarios.Trains) (*Result, error) {
 	if network.Members[cell].Type.Point != nil {
 		cells := []int{cell}
-		return n.runNetwork(ctx, "replay_point", network, cells, Received(network, cells, trains))
+		return n.runNetwork(ctx, "replay_point", network, cells, Received(network, cells, trains), 1)
 	}
 	results, err := n.Converged(ctx, network.Replay(cell, trains.Of))
 	if err != nil {
@@ -48,12 +48,64 @@ func (n *Neuron) Replay(ctx context.Context, network *scenarios.Network, cell in
 // them through a NetCon for each synapse, while all other cells fire the given trains. No two
 // of the cells may be in [Conflict]. The trace has each cell's first probe.
 //
-// The cells are built as for the finest run of [Neuron.Converged]. Runs on several meshes
-// would drift apart, so nothing is extrapolated and the result has no Uncertainty.
+// Loops on several meshes would drift apart, so nothing is extrapolated. The Uncertainty is
+// that of each cell given its input, from a coarser run on the spikes of the loop.
 func (n *Neuron) ClosedLoop(ctx context.Context, network *scenarios.Network, cells []int, trains scenarios.Trains) (*Result, error) {
-	others := Received(network, cells, trains)
-	maps.DeleteFunc(others, func(cell int, _ []float64) bool { return slices.Contains(cells, cell) })
-	return n.runNetwork(ctx, "closed_loop", network, cells, others)
+	const finerBelow = 5e-4 // an accuracy
+	finer := 1.0
+	if network.Accuracy > 0 && network.Accuracy < finerBelow {
+		finer = 2
+	}
+	given := Received(network, cells, trains)
+	maps.DeleteFunc(given, func(cell int, _ []float64) bool { return slices.Contains(cells, cell) })
+	loop, err := n.runNetwork(ctx, "closed_loop", network, cells, given, finer)
+	if err != nil {
+		return nil, err
+	}
+	var divided []int // the cells with a mesh
+	for i, cell := range cells {
+		given[cell] = loop.Trace.Spikes[i]
+		if network.Members[cell].Type.Model != nil {
+			divided = append(divided, cell)
+		}
+	}
+	loop.Uncertainty = make([]Uncertainty, len(cells))
+	if len(divided) == 0 {
+		return loop, nil
+	}
+	coarse, err := n.runNetwork(ctx, "closed_loop", network, divided, given, finer/2)
+	if err != nil {
+		return nil, err
+	}
+	for k, cell := range divided {
+		i := slices.Index(cells, cell)
+		loop.Uncertainty[i] = estimateError(loop.Trace, i, coarse.Trace, k)
+	}
+	return loop, nil
+}
+
+// estimateError returns the error of probe i of a trace, given the same as probe k of one with
+// segments twice as long. The error is of second order, so it is a third of their difference.
+func estimateError(fine *scenarios.Trace, i int, coarse *scenarios.Trace, k int) Uncertainty {
+	const share, beforeSpike, afterSpike = 1.0 / 3, 1, 4 // ms
+	var u Uncertainty
+	for j, spike := range fine.Spikes[i][:min(len(fine.Spikes[i]), len(coarse.Spikes[k]))] {
+		u.Spike = max(u.Spike, share*math.Abs(spike-coarse.Spikes[k][j]))
+	}
+	spikes := slices.Concat(fine.Spikes[i], coarse.Spikes[k])
+	var squares, counted float64
+	for sample, v := range fine.Voltages[i] {
+		t := float64(sample) * fine.Sample
+		if slices.ContainsFunc(spikes, func(spike float64) bool { return spike-beforeSpike <= t && t <= spike+afterSpike }) {
+			continue
+		}
+		e := share * math.Abs(v-coarse.Voltages[k][sample])
+		u.Max = max(u.Max, e)
+		squares += e * e
+		counted++
+	}
+	u.RMS = math.Sqrt(squares / max(1, counted))
+	return u
 }
 
 // Received returns those of the trains that some cells get, up to the network's duration.
@@ -80,13 +132,9 @@ func firstProbes(network *scenarios.Network, cells []int) *scenarios.Condition {
 }
 
 // runNetwork has NEURON do a job with some cells, as [resolved.NewNetwork] describes them.
-func (n *Neuron) runNetwork(ctx context.Context, job string, network *scenarios.Network, cells []int, given scenarios.Trains) (result *Result, err error) {
-	// With an accuracy below this, the finest mesh is not fine enough by itself.
-	const finerBelow = 5e-4
+func (n *Neuron) runNetwork(ctx context.Context, job string, network *scenarios.Network, cells []int, given scenarios.Trains, finer float64) (result *Result, err error) {
 	described := resolved.NewNetwork(network, cells, given)
-	if network.Accuracy > 0 && network.Accuracy < finerBelow {
-		described.Finer = 2
-	}
+	described.Finer = finer
 	err = withProcess(ctx, n.Python, func(p *interpreter.Process) error {
 		limit, err := n.presentCells(ctx, p, network, cells, described)
 		if err != nil {

@@ -94,9 +94,9 @@ func (s Settings) String() string {
 	case "small-steps":
 		return fmt.Sprintf("fixed steps down to %.3g ms, exact sites, extrapolated from three meshes and steps", s.Dt)
 	case "local-cvode":
-		return fmt.Sprintf("CVode in each cell, atol %g, exact sites, the finest mesh", s.Atol)
+		return fmt.Sprintf("CVode in each cell, atol %g, exact sites, one fine mesh", s.Atol)
 	case "one-small-step":
-		return fmt.Sprintf("fixed steps of %.3g ms, exact sites, the finest mesh", s.Dt)
+		return fmt.Sprintf("fixed steps of %.3g ms, exact sites, one fine mesh", s.Dt)
 	case "events":
 		return "IntFire1"
 	case "":

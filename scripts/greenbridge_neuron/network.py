@@ -1,7 +1,7 @@
 """Runs a part of a network in a closed loop: NEURON detects and delivers the spikes itself.
 
 Every synapse has a NetCon from its source. Each cell with a membrane is built as for the
-finest converged run, and has a CVode of its own.
+finest converged run or finer, and has a CVode of its own.
 """
 
 from __future__ import annotations
@@ -27,15 +27,22 @@ from .tolerances import scaled_tolerances
 from .trace import Recorder
 
 SMALL_STEP = 0.0005  # ms, for files that CVode cannot run; spikes and events fall on this grid
+FINER_WITH_FILES = 4  # Their dense channels move spikes, and no extrapolation makes up for that.
 INTERPOLATED = 2  # CVode's condition_order that times a crossing between its steps
 
 
 class Neuron:
     """A cell with a membrane, its synapses and its currents."""
 
-    def __init__(self, stack: ExitStack, model: Json, mesh: Mesh, finer: int, piece: float) -> None:
+    def __init__(
+        self, stack: ExitStack, model: Json, mesh: Mesh, finer: float, *, is_fixed: bool
+    ) -> None:
         self.model = model
-        self.cell = stack.enter_context(exact_cell(model, mesh, REFINEMENTS[-1] * finer, piece))
+        if model["mod_channels"] and not is_fixed:
+            finer *= FINER_WITH_FILES
+        shortest = (SHORT_PIECE if is_fixed else TINY_PIECE) / finer
+        refinement = round(REFINEMENTS[-1] * finer)
+        self.cell = stack.enter_context(exact_cell(model, mesh, refinement, shortest))
         self.processes = self.cell.add_synapses()
         self.start = self.cell.start()
         self._soma = self.cell.segment(soma_of(model))
@@ -101,11 +108,12 @@ def run(network: Json, path: Path) -> Json:
     meshes = {i: mesh_of(model) for i, model in models.items()}  # This runs NEURON by itself.
     atol = min((tolerances[-1] for _, tolerances in meshes.values()), default=0)
     finer = network["finer"]
-    piece = (SHORT_PIECE if is_fixed else TINY_PIECE) / finer
     with ExitStack() as stack:
         # Settling steps all cells, so those that are built later are not disturbed by it.
         order = sorted(models, key=lambda i: "v_init_mv" in models[i]["run"])
-        neurons = {i: Neuron(stack, models[i], meshes[i][0], finer, piece) for i in order}
+        neurons = {
+            i: Neuron(stack, models[i], meshes[i][0], finer, is_fixed=is_fixed) for i in order
+        }
         for neuron in neurons.values():
             stack.enter_context(scaled_tolerances(neuron))
         for neuron in neurons.values():
@@ -164,7 +172,8 @@ def _use_cvode(atol: float) -> Json:
 
 def _use_fixed_steps(network: Json) -> Json:
     h.secondorder = 2
-    h.dt = network["sample_ms"] / math.ceil(round(network["sample_ms"] / SMALL_STEP, 6))
+    longest = SMALL_STEP / network["finer"] ** 2  # Its error is of first order.
+    h.dt = network["sample_ms"] / math.ceil(round(network["sample_ms"] / longest, 6))
     return {"method": "one-small-step", "dt_ms": h.dt}
 
 

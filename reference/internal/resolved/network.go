@@ -17,7 +17,7 @@ type Network struct {
 	Sample      float64 `json:"sample_ms"`
 	JustBefore  float64 `json:"just_before_ms"`
 	Temperature float64 `json:"temperature_degc"`
-	Finer       int     `json:"finer"`
+	Finer       float64 `json:"finer"` // a factor on the number of segments
 	// A connection's source is an index in Cells, or past their end in Trains.
 	Cells  []NetworkCell `json:"cells"`
 	Trains [][]float64   `json:"trains_ms"`
@@ -45,7 +45,7 @@ type connection struct {
 // given fires that train. Any other is one of the cells, or else silent. The trains are in
 // the order of their sources.
 func NewNetwork(n *scenarios.Network, cells []int, given scenarios.Trains) *Network {
-	r := &Network{Samples: n.Samples(), Sample: n.Sample, JustBefore: scenarios.JustBefore, Finer: 1}
+	r := &Network{Samples: n.Samples(), Sample: n.Sample, JustBefore: scenarios.JustBefore}
 	numbers := map[int]int{}
 	for i, cell := range cells {
 		numbers[cell] = i

@@ -92,6 +92,9 @@ func (c *networkCheck) judgeLoop(ctx context.Context, v *compare.Condition) {
 	v.Probes = make([]compare.Probe, len(cut.Cells))
 	inParallel(ctx, len(cut.Cells), func(i int) {
 		p := c.judgeInLoop(ctx, i, runs.onTheirs, truth.Trace, theirTrains)
+		if truth.Uncertainty != nil && c.n.Members[cut.Cells[i]].Type.Model != nil {
+			p.SetReferenceError(compare.Margins(truth.Uncertainty[i]))
+		}
 		for _, failure := range c.judgeInLoop(ctx, i, runs.closed, runs.onOurs, ourTrains).Failures {
 			p.Outcome = compare.Fail
 			p.Failures = append(p.Failures, "our closed loop differs from a replay of its own spikes: "+failure)
@@ -191,8 +194,8 @@ func (c *networkCheck) traffic() []compare.Traffic {
 func (c *networkCheck) crossCheckReadings(verdict *compare.Scenario) {
 	for i, r := range c.answers.Replays {
 		t := c.n.Members[r.Cell].Type
-		if t.Origin == nil {
-			continue
+		if t.Origin == nil || r.Import3d == nil && c.readingErrs[i] == nil && !t.Model.Morphology.Import3dDiffers {
+			continue // It is from no file that Import3d reads.
 		}
 		var own compare.Scenario
 		c.judgeReading(t.Origin, t.Model.Morphology, r.Import3d, c.readingErrs[i], &own)

@@ -72,6 +72,11 @@ run: {duration: 25 ms, accuracy: 0.1 %, v_init: -62 mV}
 	if l := loop.Loop; l.ReferenceSpikes < 4 || l.PartsAt != nil || len(replay.Probes) != 3 {
 		t.Errorf("%d probes were replayed, and the loop is %+v", len(replay.Probes), l)
 	}
+	for _, p := range loop.Probes {
+		if own := p.ReferenceError; own == nil || own.RMS == 0 || own.RMS > p.Tolerance.RMS/100 {
+			t.Errorf("NEURON's loop estimates its error at %s as %+v", p.Name, own)
+		}
+	}
 	if check := results.Scenarios[0].Import3d; check == nil || check.Outcome != compare.Pass || len(check.Quantities) != 3 {
 		t.Errorf("the Import3d check is %+v", check)
 	}
