@@ -16,7 +16,7 @@ const (
 	longestStep = 13
 	// A spike's time hangs on the last few mV before its threshold. So the events of a cell
 	// that can fire are held to a range of at most mostFiringRange mV at its soma.
-	mostFiringRange = 10
+	mostFiringRange = 25
 )
 
 // pacePlan is what the cells of one compile share to choose their steps.

@@ -64,7 +64,10 @@ func (c Circuit) steadyCurrents(v []float64) []float64 {
 // At v mV the membrane passes a current, which from t = 0 on reaches clamped nodes as
 // J(s)/s. The holding currents have cancelled J(0) all along, so (J(s) − J(0))/s is left.
 func (t *Tree) transients(ctx context.Context, v, first, last, tolerance float64) (all []waveform.Waveform, ended bool) {
-	const pointsPerPanel = 6 // for about seven digits
+	pointsPerPanel := 6 // for about seven digits
+	if tolerance > 3e-4 {
+		pointsPerPanel = 4
+	}
 	contour := contour(first, last, t.Resonance(), pointsPerPanel)
 	steady := t.shortCircuitCurrents(0, v)
 	amplitudes := mat.NewDense(len(steady), 2*len(contour), nil)

@@ -16,6 +16,7 @@ import (
 type family struct {
 	*system
 	name       string
+	identity   string // equal for families with the same system, in any model
 	linearized bool
 	parts      []*part
 	covers     map[int]*part // by section
@@ -49,8 +50,8 @@ func (s source) at(spot mechanism.Spot) float64 {
 
 func (s source) isContinuous() bool { return s.values == nil || s.gradient != nil }
 
-func newFamily(name string, s *system, linearized bool) *family {
-	return &family{system: s, name: name, linearized: linearized, covers: map[int]*part{}, kinds: map[string]*kind{}}
+func newFamily(name, identity string, s *system, linearized bool) *family {
+	return &family{system: s, name: name, identity: identity, linearized: linearized, covers: map[int]*part{}, kinds: map[string]*kind{}}
 }
 
 func (f *family) newPart(sourceOf func(parameter) source) *part {
@@ -91,7 +92,7 @@ func (p *part) at(spot mechanism.Spot) mechanism.Mechanism {
 	}
 	key := fmt.Sprint(constants)
 	if f.kinds[key] == nil {
-		f.kinds[key] = newKind(f.system, constants, varying)
+		f.kinds[key] = knownKind(fmt.Sprint(f.identity, key, varying), func() *kind { return newKind(f.system, constants, varying) })
 	}
 	return &bound{f.kinds[key], values}
 }

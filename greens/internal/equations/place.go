@@ -2,6 +2,7 @@ package equations
 
 import (
 	"cmp"
+	"crypto/sha256"
 	"fmt"
 	"maps"
 	"slices"
@@ -17,6 +18,7 @@ type placer struct {
 	model    *model.Model
 	files    map[string]*nmodl.Mechanism
 	globals  map[string]map[string]float64
+	digests  map[string][]byte // of each file's text
 	valences map[string]float64
 	sections map[int]*section
 	families map[string]*family
@@ -37,7 +39,7 @@ func Place(m *model.Model, to *mechanism.Placement) error {
 	}
 	p := &placer{
 		model: m, files: map[string]*nmodl.Mechanism{}, globals: map[string]map[string]float64{},
-		valences: map[string]float64{}, sections: map[int]*section{}, families: map[string]*family{},
+		digests: map[string][]byte{}, valences: map[string]float64{}, sections: map[int]*section{}, families: map[string]*family{},
 	}
 	if err := p.survey(); err != nil {
 		return err
@@ -77,6 +79,8 @@ func (p *placer) survey() error {
 			return err
 		}
 		p.files[mod.Name] = file
+		digest := sha256.Sum256([]byte(mod.Source))
+		p.digests[mod.Name] = digest[:]
 		p.globals[mod.Name] = mod.Globals
 		for _, use := range file.Ions {
 			p.valences[use.Name] = cmp.Or(p.valences[use.Name], use.Valence)
@@ -211,7 +215,11 @@ func (p *placer) familyOf(files []*nmodl.Mechanism, ions ions, linearized bool) 
 		if err != nil {
 			return nil, err
 		}
-		p.families[key] = newFamily(strings.Join(names, ", "), system, linearized)
+		identity := fmt.Sprint(key, p.valences)
+		for _, file := range files {
+			identity += string(p.digests[file.Name])
+		}
+		p.families[key] = newFamily(strings.Join(names, ", "), identity, system, linearized)
 	}
 	return p.families[key], nil
 }

@@ -6,7 +6,7 @@ import (
 )
 
 // memory, in ms, is the time over which the conductance between two nodes is averaged.
-const memory = 3
+const memory = 2.5
 
 // Edges describes the cable between the nodes, for each input at the far end of one. Cells share it.
 type Edges struct {
@@ -70,7 +70,8 @@ func Fit(taps []Tap, inputs *drive.Inputs, nodes int) *Edges {
 // Crowd follows the conductance G between each two nodes of a running cell.
 //
 // The currents of the other synapses there raise the voltage at one, through half its own ρ on
-// average. That takes the share G ρ/2 of its current.
+// average. That takes the share G ρ/2 of its current. They do so the more, the further they are
+// from the nodes: one at x counts toward G by 6 x (1 − x), which is 1 on average.
 type Crowd struct {
 	edges  []edge
 	states []crowded // of each far node
@@ -98,10 +99,11 @@ func (c *Crowd) Weaken(events []calendar.Event, end, dt float64) (charge, taken 
 		grown *= grown
 		grown *= grown
 		// The event keeps 1/(1 + G ρ/2), with G = conductance/grown. One division serves both.
-		crowding := state.conductance * float64(edge.halfResistance*e.Far*(1-e.Far))
+		bulge := float64(e.Far * (1 - e.Far))
+		crowding := state.conductance * float64(edge.halfResistance) * bulge
 		inverse := 1 / (grown * (grown + crowding))
 		kept, own := grown*grown*inverse, e.Weight*float64(edge.duration)
-		state.conductance = state.conductance*(grown+crowding)*inverse + own*(1.0/memory)
+		state.conductance = state.conductance*(grown+crowding)*inverse + own*bulge*(6.0/memory)
 		state.time = time
 		e.Weight *= kept
 		charge += own

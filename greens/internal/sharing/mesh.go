@@ -25,10 +25,9 @@ const (
 	// At the accuracy 1, the cable between two nodes has an R C of at most so many ms.
 	// It falls as the root of the accuracy.
 	mostTime = 40
-	// How much of each share of the charge counts as an error. In a cell that can fire, the
-	// times of its spikes magnify the first.
-	firingWeight     = 3
-	saturationWeight = 0.025
+	// The corrections leave about this much of each share of the charge as an error.
+	crowdingWeight   = 0.8
+	saturationWeight = 0.02
 	// Synapses within probeReach of a probe keep their sites. That is in √ms: a signal takes
 	// about R C to pass a stretch, and √(R C) adds up along the cable.
 	probeReach = 0.6
@@ -78,11 +77,7 @@ func NewMesh(m *model.Model, accuracy, rate float64) *Mesh {
 		sections[s.At.Section].weighted += conductance * s.Weight
 	}
 	meshWholeTypes(m, sections, exact)
-	crowding := 1.0
-	if m.HasMechanisms() {
-		crowding = firingWeight
-	}
-	divisions := divide(sections, accuracy, crowding, len(sites))
+	divisions := divide(sections, accuracy, len(sites))
 	if divisions == nil {
 		return nil
 	}
@@ -160,7 +155,7 @@ func meshWholeTypes(m *model.Model, sections []section, exact []bool) {
 // A part of resistance R, among synapses of mean conductance G and weight w, errs by shares
 // of about G R/12 and w R/6 of their charge. It is tried with R × length below each
 // power of two in turn.
-func divide(sections []section, accuracy, crowding float64, most int) []int {
+func divide(sections []section, accuracy float64, most int) []int {
 	parts := make([]int, len(sections))
 	for limit := float64(1 << 20); ; limit /= 2 {
 		var total int
@@ -173,7 +168,7 @@ func divide(sections []section, accuracy, crowding float64, most int) []int {
 			parts[i] = int(min(n, float64(most)))
 			total += parts[i]
 			charge += s.conductance
-			wrong += crowding*s.conductance*s.conductance*s.resistance/(12*n*n) + saturationWeight*s.weighted*s.resistance/(6*n)
+			wrong += crowdingWeight*s.conductance*s.conductance*s.resistance/(12*n*n) + saturationWeight*s.weighted*s.resistance/(6*n)
 		}
 		if total >= most {
 			return nil

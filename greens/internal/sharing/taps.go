@@ -84,7 +84,7 @@ func (mesh *Mesh) Taps(m *model.Model, nodes []Node, near, far []int) []Tap {
 
 // A synapse also sees its own response at the nodes 2 Delay late, and so saturates less. Their
 // impedance Z goes as 1/√s, so that takes 2 Delay Z lateness/√decay off ρ.
-const lateness = 0.85
+const lateness = 1.1
 
 func newTap(s *model.Synapse, b cable.Between, impedance float64) Tap {
 	course := synapse.NewTimeCourse(s.Kind, s.Rise, s.Decay)

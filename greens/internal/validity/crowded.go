@@ -2,7 +2,7 @@ package validity
 
 // crowdedPerRMS is about how much larger the share of the charge that crowding takes is than
 // the RMS error that its estimate leaves.
-const crowdedPerRMS = 12
+const crowdedPerRMS = 20
 
 // Crowded watches synapses that lie between nodes. Their mesh was made for events that come
 // evenly, and a volley puts more conductance between two nodes than that.

@@ -13,6 +13,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"math/bits"
 	"runtime"
 	"slices"
 
@@ -75,6 +76,9 @@ func newClock(n *scenarios.Network) clock {
 	c.steps = int(math.Round(n.Duration / c.step))
 	c.stride = int(math.Round(n.Sample / c.step))
 	c.interval = int(max(1, min(mostSteps, min(n.ShortestDelay, longest)/c.step*(1+rounding))))
+	if n.Accuracy > 0 { // its steps are powers of two long, so one of them can then fill an interval
+		c.interval = 1 << (bits.Len(uint(c.interval)) - 1)
+	}
 	return c
 }
 
