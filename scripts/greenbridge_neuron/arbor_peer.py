@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import time
 from array import array
 from pathlib import Path
@@ -87,7 +88,8 @@ class Simulation:
         reversals = {section["membrane"]["el_mv"] for section in model["sections"]}
         settles = "v_init_mv" not in model["run"] and (model["channels"] or len(reversals) > 1)
         self.lead = round(SETTLING / self.dt) * self.dt if settles else 0.0
-        self.tree, self.decor = Tree(model), arbor.decor()
+        self.tree = Tree(model)
+        self.decor = _decor_with_synapses(self.tree, model["synapses"])
         self._paint()
         generators = self._place(events)
         morphology = arbor.morphology(self.tree.segments)
@@ -140,14 +142,12 @@ class Simulation:
                 self.decor.paint(region, arbor.density("hh", densities))
 
     def _place(self, events: Events) -> list[object]:
-        """Place the inputs. Arbor itself merges like synapses in one control volume."""
+        """Place the currents, and return the generators of the synapses' events."""
         trains: list[list[object]] = [[] for _ in self.model["synapses"]]
         for t, synapse in events():
             trains[synapse].append((self.lead + t) * units.ms)
         generators = []
         for i, (synapse, train) in enumerate(zip(self.model["synapses"], trains)):
-            locset = self.tree.locset(site_of(synapse))
-            self.decor.place(locset, _synapse(kinetics_of(synapse)), f"s{i}")
             schedule = arbor.explicit_schedule(train)
             generators.append(arbor.event_generator(f"s{i}", synapse["weight_us"], schedule))
         for current in self.model["currents"]:
@@ -204,11 +204,29 @@ def _not_set_up(model: Json) -> list[str]:
     return [name for name, present in has.items() if present]
 
 
-def _synapse(kinetics: Kinetics) -> object:
+def _decor_with_synapses(tree: Tree, synapses: list[Json]) -> Any:  # noqa: ANN401
+    """Return a decor with synapse i under the label s{i}.
+
+    It is read from Arbor's text format, since each call of `decor.place` copies all that was
+    placed before. Arbor itself merges like synapses in one control volume.
+    """
+    empty = io.StringIO()
+    arbor.write_component(arbor.decor(), empty)
+    header, _ = empty.getvalue().split("(decor")
+    places = "\n".join(
+        f'(place {tree.locset(site_of(s))} (synapse {_mechanism(kinetics_of(s))}) "s{i}")'
+        for i, s in enumerate(synapses)
+    )
+    return arbor.load_component(io.StringIO(f"{header}(decor {places}))")).component
+
+
+def _mechanism(kinetics: Kinetics) -> str:
+    name, constants = "expsyn", {"tau": kinetics.decay}
     if kinetics.rise:
-        constants = {"tau1": kinetics.rise, "tau2": kinetics.decay}
-        return arbor.synapse("exp2syn", {**constants, "e": kinetics.reversal})
-    return arbor.synapse("expsyn", {"tau": kinetics.decay, "e": kinetics.reversal})
+        name, constants = "exp2syn", {"tau1": kinetics.rise, "tau2": kinetics.decay}
+    constants["e"] = kinetics.reversal
+    values = " ".join(f'("{key}" {float(value)!r})' for key, value in constants.items())
+    return f'(mechanism "{name}" {values})'
 
 
 class _Recipe(arbor.recipe):  # type: ignore[misc]
