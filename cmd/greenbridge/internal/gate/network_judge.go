@@ -194,8 +194,8 @@ func (c *networkCheck) traffic() []compare.Traffic {
 func (c *networkCheck) crossCheckReadings(verdict *compare.Scenario) {
 	for i, r := range c.answers.Replays {
 		t := c.n.Members[r.Cell].Type
-		if t.Origin == nil || r.Import3d == nil && c.readingErrs[i] == nil && !t.Model.Morphology.Import3dDiffers {
-			continue // It is from no file that Import3d reads.
+		if t.Origin == nil || !isForImport3d(t.Origin) {
+			continue
 		}
 		var own compare.Scenario
 		c.judgeReading(t.Origin, t.Model.Morphology, r.Import3d, c.readingErrs[i], &own)

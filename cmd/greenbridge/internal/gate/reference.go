@@ -133,7 +133,7 @@ func (g *Gate) judgeReading(origin *scenarios.Cell, cell *morphology.Morphology,
 		verdict.Import3d.Outcome, verdict.Import3d.Cause = g.withoutReference(err)
 		return
 	case theirs == nil:
-		if extension := strings.ToLower(filepath.Ext(origin.File)); extension != ".swc" && extension != ".asc" {
+		if !isForImport3d(origin) {
 			explanation = "Import3d is given only .swc and .asc files"
 		}
 		verdict.Notes = append(verdict.Notes, "no Import3d cross-check: "+cmp.Or(explanation, "the recording holds none"))
@@ -151,4 +151,9 @@ func (g *Gate) judgeReading(origin *scenarios.Cell, cell *morphology.Morphology,
 		{Name: "the impedance at 0 Hz", Unit: "MΩ", Ours: ours.Impedance0, Neuron: theirs.Impedance0Hz},
 		{Name: "the impedance at 100 Hz", Unit: "MΩ", Ours: ours.Impedance100, Neuron: theirs.Impedance100Hz},
 	}, explanation)
+}
+
+func isForImport3d(origin *scenarios.Cell) bool {
+	extension := strings.ToLower(filepath.Ext(origin.File))
+	return extension == ".swc" || extension == ".asc"
 }
