@@ -55,8 +55,7 @@ func (c *Compiled) planPace(r *request) {
 		jumps = jumps || v.Owner == model.OfSynapses && v.Quantity == model.NamedQuantity
 	}
 	if !jumps {
-		_, exponent := math.Frexp(longestStep / c.dt)
-		ins.Longest = min(max(exponent-1, drive.Shortest/2), drive.Longest)
+		ins.Longest = min(drive.RungWithin(longestStep/c.dt), drive.Longest)
 	}
 	c.plan = &pacePlan{free: pace.NewCosts(g.free, ins, c.dt), resistances: make([]float64, len(g.probes))}
 	if len(ins.Clamps) > 0 {
@@ -95,6 +94,9 @@ func (n *neuron) startPacing(solver drive.Solver) {
 	copy(p.ends, n.voltages)
 	n.readPatches()
 	p.Pacer = pace.NewPacer(n.plan.costsAt(0), n.inputs.Accuracy, n.voltages, p.ends[probes:], n.plan.firingRange)
+	if n.fit.Form == modalName {
+		p.TrustSteps()
+	}
 	if n.edges != nil {
 		n.paced.crowd = n.edges.NewCrowd()
 	}

@@ -57,7 +57,8 @@ func (c *Cell) Play(electrode int, times, currents []float64) error {
 // during a fast spike are shorter than dt.
 //
 // The calls come in order of time, from within the [Cell.Step] or [Cell.Run] that
-// passes the crossing. They may deliver spikes and currents, but must not take steps.
+// passes the crossing. They may deliver spikes and currents, but must not take steps. With an
+// accuracy, what they deliver must not come before the end of that call.
 func (c *Cell) OnCrossing(probe int, threshold float64, notify func(time float64)) error {
 	return c.neuron.onCrossing(probe, threshold, notify)
 }
@@ -66,7 +67,7 @@ func (c *Cell) OnCrossing(probe int, threshold float64, notify func(time float64
 // channel under large signals, or grouping under saturating or NMDA input.
 func (c *Cell) Warnings() []string { return c.neuron.watchers.warnings() }
 
-// Step advances the cell by one time step, without allocating. It fails with
+// Step advances the cell by one time step. With a fixed step it does not allocate. It fails with
 // [ErrNoConvergence] if voltage-dependent currents do not converge even in far
 // shorter steps; the cell's voltages are NaN from then on, and every later step fails too.
 func (c *Cell) Step() error { return c.neuron.run(c.neuron.voltages) }
@@ -74,6 +75,9 @@ func (c *Cell) Step() error { return c.neuron.run(c.neuron.voltages) }
 // Run takes steps until out is full: after each, it appends the voltage of every
 // probe. It is faster than as many calls of [Cell.Step], and gives the same
 // results. It panics if the length of out is not a multiple of the probes.
+//
+// With an accuracy, none of the engine's own steps passes the end of a call. So long calls are far
+// faster, and results differ within the accuracy by how a run is divided into calls.
 func (c *Cell) Run(out []float64) error { return c.neuron.run(out) }
 
 // run is [Cell.Run] for a neuron that has its calendar to itself.

@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"errors"
 
+	"github.com/greenbridge-sim/greenbridge/greens/internal/drive"
 	"github.com/greenbridge-sim/greenbridge/greens/model"
 )
 
@@ -35,4 +36,21 @@ func Key(m *model.Model, o Options) [sha256.Size]byte {
 	r := &request{model: m, options: o}
 	r.placeSites()
 	return r.key(m.Morphology.Hash())
+}
+
+// CountSteps returns a number that grows with each step of a cell that has an accuracy.
+func CountSteps(c *Cell) *int {
+	counter := &stepCounter{Averager: c.neuron.paced.averager}
+	c.neuron.paced.averager = counter
+	return &counter.steps
+}
+
+type stepCounter struct {
+	drive.Averager
+	steps int
+}
+
+func (c *stepCounter) Means(means []float64) {
+	c.steps++
+	c.Averager.Means(means)
 }

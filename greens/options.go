@@ -29,9 +29,13 @@ type Options struct {
 	// Instructions is "plain", "avx2" or "avx512". The default is [Instructions].
 	Instructions string
 	// InputRate is the rate of spikes to expect at each synapse, in Hz; by default 10.
-	// It only helps to choose the cheaper [Fit.Form], and a rough value will do.
+	// It helps to choose the cheaper [Fit.Form], and with an accuracy the nodes that many
+	// synapses share. A rough value will do.
 	InputRate float64
 }
+
+// LongestDt, in ms, bounds Dt beside an accuracy, since the shortest step is a fixed share of it.
+const LongestDt = 1
 
 const usualInputRate = 10 // Hz
 
@@ -72,6 +76,10 @@ func (o *Options) complete(m *model.Model) (*simd.Set, error) {
 	}
 	if o.Accuracy != 0 && (!(o.Accuracy > 0 && o.Accuracy < 1) || o.Volterra) {
 		return nil, fault.New("an accuracy must lie between 0 and 1, not %g, and volterra takes none", o.Accuracy)
+	}
+	if o.Accuracy > 0 && o.Dt > LongestDt {
+		return nil, fault.New("with an accuracy, the voltages must come at most %d ms apart, not %g ms", LongestDt, o.Dt).
+			Advise("use a share of that as Dt, and keep only some of the voltages")
 	}
 	if o.Finer = cmp.Or(o.Finer, 1); !(o.Finer >= 1) || math.IsInf(o.Finer, 0) {
 		return nil, fault.New("an accuracy can be made finer by a factor of 1 or more, not %g", o.Finer)

@@ -191,19 +191,22 @@ func (p *substepPolicy) event(input int, weight float64) calendar.Event {
 		e.Depth++
 	}
 	// Prices fall slowly as the step grows, so that a longer step is never much the slower.
-	isFaint := float64(r.prompt[0])*min(1, abruptness[0]*saturation) <= leastPrompt*p.longer*p.longer*p.longer
+	isFaint := float64(r.prompt[0])*min(1, abruptness[0]*saturation) <= leastPrompt*(p.longer*p.longer)*(p.longer*p.longer)
 	switch {
 	case e.Depth > 0 && (!isFaint || in.IsElectrode() || len(p.inputs.Clamps) > 0):
 	case abruptness[0] > peaked && (conductance*r.withinStep > leastStiffness || p.inputs.IsFromMod(input)):
-		e.Price = priceAt((abruptness[0] - peaked) / (1 - peaked))
+		e.Price = p.priceAt((abruptness[0] - peaked) / (1 - peaked))
 	case e.Depth > 0:
-		e.Price = priceAt((p.longer - 1) / 2)
+		e.Price = p.priceAt((p.longer - 1) / 2)
 	}
 	return e
 }
 
 // priceAt returns the price that gives an event some share of the most substeps.
-func priceAt(share float64) uint8 { return uint8(min(leastPrice/min(1, share), math.MaxUint8)) }
+func (p *substepPolicy) priceAt(share float64) uint8 {
+	const fromLonger = 3 // above which more events ask for substeps than the longer step can repay
+	return uint8(min(leastPrice*max(1, p.longer/fromLonger)/min(1, share), math.MaxUint8))
+}
 
 // promptOf returns the prompt shares of an input's node, or nil if no step is ever divided.
 func (p *substepPolicy) promptOf(input int) *[drive.Levels - 1]float32 {

@@ -31,7 +31,7 @@ func (c *Compiled) watch(solver drive.Solver) watchers {
 		w.grouped = validity.NewGrouped(c.groups)
 	}
 	if c.green.tree.Linearized != nil {
-		w.linearized = validity.NewLinearized(c.green.tree, watchEvery*c.dt, c.accuracy, c.set)
+		w.linearized = validity.NewLinearized(c.green.tree, watchEvery*c.dt, c.set)
 		if start := c.green.start; start != nil {
 			w.linearized.Hold(start.Voltages)
 		}

@@ -4,6 +4,7 @@ package simulate
 
 import (
 	"context"
+	"math"
 
 	"github.com/greenbridge-sim/greenbridge/greens"
 	"github.com/greenbridge-sim/greenbridge/greens/model"
@@ -80,7 +81,7 @@ type compiler func(context.Context, *model.Model, greens.Options) (*greens.Compi
 func prepare(ctx context.Context, c *scenarios.Condition, o greens.Options, compile compiler) (*Simulation, error) {
 	if c.Accuracy > 0 && !o.Volterra {
 		sampled := *c
-		sampled.Dt = c.Sample
+		sampled.Dt = c.Sample / math.Ceil(c.Sample/greens.LongestDt)
 		c = &sampled
 		o.Accuracy = c.Accuracy
 	}
@@ -93,7 +94,7 @@ func prepare(ctx context.Context, c *scenarios.Condition, o greens.Options, comp
 	if err != nil {
 		return nil, err
 	}
-	s := &Simulation{condition: c, compiled: compiled, chunk: chunkFor(c, o.InputRate)}
+	s := &Simulation{condition: c, compiled: compiled, chunk: chunkFor(c, o.InputRate, compiled.Fit())}
 	if o.Accuracy > 0 {
 		return s.pilot(ctx, o, compile)
 	}
@@ -101,13 +102,13 @@ func prepare(ctx context.Context, c *scenarios.Condition, o greens.Options, comp
 }
 
 // chunkFor returns how many steps to take at a time. With an accuracy, no step of the
-// engine passes the end of a chunk, so under sparse input it gets long ones.
-func chunkFor(c *scenarios.Condition, rate float64) int {
-	const short, long, fewEvents = 256, 2048, 32
+// engine passes the end of a chunk, so a small cell under sparse input gets long ones.
+func chunkFor(c *scenarios.Condition, rate float64, fit greens.Fit) int {
+	const short, long, few = 256, 2048, 32
 	switch {
 	case c.Accuracy == 0:
 		return chunk
-	case rate/units.MillisecondsPerSecond*float64(len(c.Model.Synapses))*long*c.Dt < fewEvents && len(c.Probes) < fewEvents:
+	case rate/units.MillisecondsPerSecond*float64(len(c.Model.Synapses))*long*c.Dt < few && max(len(c.Probes), fit.Nodes) < few:
 		return long
 	}
 	return short

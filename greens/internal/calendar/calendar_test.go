@@ -2,6 +2,7 @@ package calendar
 
 import (
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -29,5 +30,22 @@ func TestEveryEventComesOnceInItsStep(t *testing.T) {
 				t.Fatalf("event %d of step %d was skipped", id, step)
 			}
 		}
+	}
+}
+
+func TestTakeGivesEventsInOrderWithTheirTimeToTheEnd(t *testing.T) {
+	var c Calendar
+	for input, step := range []int{700, 3, 900, 300, 0} {
+		c.Add(&Event{Input: int32(input)}, 0, step, 0.25)
+	}
+	want := []Event{{Input: 4, Remaining: 799.25}, {Input: 1, Remaining: 796.25}, {Input: 3, Remaining: 499.25}, {Remaining: 99.25}}
+	if got := c.Take(800); !slices.Equal(got, want) || c.Step() != 800 {
+		t.Errorf("got %v up to step %d, want %v", got, c.Step(), want)
+	}
+	if got := c.Take(100); len(got) != 0 {
+		t.Errorf("got %v before step 900", got)
+	}
+	if got := c.Take(1); !slices.Equal(got, []Event{{Input: 2, Remaining: 0.25}}) {
+		t.Errorf("got %v in step 900", got)
 	}
 }

@@ -13,13 +13,15 @@ const (
 	// The shares of the accuracy that each kind of error may take.
 	onsetShare  = 0.5
 	chargeShare = 0.4
-	cubicShare  = 1.2
+	cubicShare  = 0.85
 	// Errors are paid for with time: a ms of the run pays for a ms at the tolerance.
 	// So much may be saved up, in ms, and so much is there at the start.
 	mostCredit  = 20
 	firstCredit = 2
 	// After an event, steps grow by this share of the time that passes. It goes as the fourth root of the accuracy.
-	usualGrowth   = 1
+	usualGrowth = 1
+	// ofParabola is the RMS error of a parabola, over the change of its bend.
+	ofParabola    = 0.07
 	usualAccuracy = 1e-3
 	// leastRange, in mV, is the range of a probe that has not moved.
 	leastRange = 1e-6
@@ -32,8 +34,10 @@ type Pacer struct {
 	costs    *Costs
 	accuracy float64
 	growth   float64
-	probes   []Probe
-	voltages int // how many of them are; the others are variables
+	// errorPerDifference turns the change of a bend into an error. See [Pacer.Follow].
+	errorPerDifference float64
+	probes             []Probe
+	voltages           int // how many of them are; the others are variables
 
 	// The least of the probes' ranges over their scales: what the events so far are sure
 	// to give, the most that may count, and the one that does.
@@ -53,7 +57,7 @@ type Pacer struct {
 func NewPacer(costs *Costs, accuracy float64, voltages, variables []float64, firingRange float64) *Pacer {
 	p := &Pacer{
 		accuracy: accuracy, growth: min(1, usualGrowth*math.Pow(accuracy/usualAccuracy, 0.25)),
-		voltages: len(voltages), credit: firstCredit, mostSize: math.Inf(1),
+		voltages: len(voltages), errorPerDifference: 2 * ofParabola, credit: firstCredit, mostSize: math.Inf(1),
 		graded: math.Inf(1),
 	}
 	for _, v := range slices.Concat(voltages, variables) {
@@ -65,6 +69,9 @@ func NewPacer(costs *Costs, accuracy float64, voltages, variables []float64, fir
 	p.Use(costs)
 	return p
 }
+
+// TrustSteps tells p that the steps themselves follow a cubic without error, as modes do.
+func (p *Pacer) TrustSteps() { p.errorPerDifference = ofParabola }
 
 // Use changes the costs, as when a clamp lets go.
 func (p *Pacer) Use(costs *Costs) {

@@ -28,11 +28,10 @@ func (p *Pacer) Probes() []Probe { return p.probes }
 //
 // A bend is −h² V″/12. So it differs from the last one, scaled to this step, by h³ V‴/12.
 // That cubic term leaves an RMS error of 0.07 of this difference in the parabola, and
-// about as much in the steps themselves.
+// about as much again in the steps of Radau's method.
 func (p *Pacer) Follow(ends, means []float64, rung int) {
-	const errorPerDifference = 0.1
 	ratio := drive.Length(rung - p.last)
-	factor := errorPerDifference / (cubicShare * p.accuracy) * 2 * ratio / (1 + ratio)
+	factor := p.errorPerDifference / (cubicShare * p.accuracy) * 2 * ratio / (1 + ratio)
 	var strain float64 // the largest error over its tolerance
 	for i := range p.probes {
 		probe, end := &p.probes[i], ends[i]

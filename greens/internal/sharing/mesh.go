@@ -77,7 +77,8 @@ func NewMesh(m *model.Model, accuracy, rate float64) *Mesh {
 		sections[s.At.Section].weighted += conductance * s.Weight
 	}
 	meshWholeTypes(m, sections, exact)
-	divisions := divide(sections, accuracy, len(sites))
+	// Sharing has errors of its own, and its events cost more. So it must halve the sites.
+	divisions := divide(sections, accuracy, len(sites)/2)
 	if divisions == nil {
 		return nil
 	}

@@ -15,18 +15,15 @@ import (
 // 3 to 10 % of its range.
 const mostLinearizedError = 0.15
 
-// shiftPerRMS is about how much larger that share is than the RMS error at a probe.
-const shiftPerRMS = 2
-
 // Linearized runs the full channels beside the linearised ones, on the voltages
 // of the nodes. The difference δI of their currents would change the voltage of
 // the membrane around a node by δV, where
 //
 //	C dδV/dt = δI − G δV.
 type Linearized struct {
-	around    *cable.Linearized
-	dt, limit float64
-	channels  []shadow
+	around   *cable.Linearized
+	dt       float64
+	channels []shadow
 	// Per node.
 	v, noCorrection []legendre.Vector
 	last            []float64
@@ -53,16 +50,12 @@ type branch struct {
 	steady                           float64 // its current per mV
 }
 
-// NewLinearized returns a watcher that looks at a tree's nodes every dt ms. The
-// accuracy is the one that was asked for, or 0.
-func NewLinearized(tree *cable.Tree, dt, accuracy float64, set *simd.Set) *Linearized {
+// NewLinearized returns a watcher that looks at a tree's nodes every dt ms.
+func NewLinearized(tree *cable.Tree, dt float64, set *simd.Set) *Linearized {
 	n := len(tree.Parents)
 	w := &Linearized{
-		around: tree.Linearized, dt: dt, limit: mostLinearizedError, v: make([]legendre.Vector, n), noCorrection: make([]legendre.Vector, n),
+		around: tree.Linearized, dt: dt, v: make([]legendre.Vector, n), noCorrection: make([]legendre.Vector, n),
 		last: make([]float64, n), excursion: make([]float64, n), loads: make([]legendre.Load, n),
-	}
-	if accuracy > 0 {
-		w.limit = min(w.limit, shiftPerRMS*accuracy)
 	}
 	var linear mechanism.SmallSignal
 	for _, m := range tree.Linearized.Mechanisms {
@@ -160,7 +153,7 @@ func (w *Linearized) Warnings() []string {
 				excursion = size
 			}
 		}
-		if !(worst <= w.limit) {
+		if !(worst <= mostLinearizedError) {
 			warnings = append(warnings, fmt.Sprintf("the linearised channel %q has left its range: %.2g mV from rest, its current is far from the "+
 				"full channel's; use smaller inputs, or see the error against NEURON with greenbridge compare", s.name, excursion))
 		}

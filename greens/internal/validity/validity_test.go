@@ -86,7 +86,7 @@ func TestLinearized(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		w := validity.NewLinearized(tree, dt, 0, set)
+		w := validity.NewLinearized(tree, dt, set)
 		for step := range 200 {
 			w.Observe(func(int) float64 { return c.amplitude * math.Sin(0.3*dt*float64(step)) })
 		}

@@ -71,7 +71,7 @@ func newClock(n *scenarios.Network) clock {
 	const rounding = 1e-12
 	c := clock{step: n.Dt}
 	if n.Accuracy > 0 { // the engine chooses its own steps, but ends one with each interval
-		c.step = n.Sample / max(1, math.Ceil(n.Sample/n.ShortestDelay*(1-rounding)))
+		c.step = n.Sample / max(1, math.Ceil(n.Sample/min(n.ShortestDelay, greens.LongestDt)*(1-rounding)))
 	}
 	c.steps = int(math.Round(n.Duration / c.step))
 	c.stride = int(math.Round(n.Sample / c.step))
