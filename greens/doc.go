@@ -3,7 +3,8 @@
 // morphology costs (Wybo, Stiefel and Torben-Nielsen, 2013).
 //
 // Describe a cell with packages morphology and model, [Compile] it once, then
-// make any number of [Cell] or [Batch] values, deliver spikes and take steps.
+// make any number of [Cell] or [Batch] values, deliver spikes and take steps. The steps
+// are fixed, or follow [Options.Accuracy].
 //
 // Units are those of package model: ms, mV, nA, µS and µm.
 package greens

@@ -28,9 +28,6 @@ var (
 // of, where the reference is good enough to tell.
 const promisedDownTo = 1e-4
 
-// assertsAlways is whether the quick cases, too, are held to the promise.
-const assertsAlways = false
-
 // quickKinds are those whose first case runs in every test.
 var quickKinds = []string{"sparse", "inhibition", "nmda", "currents", "clamp", "hh-current"}
 
@@ -121,7 +118,7 @@ func (p *promiseTest) runCase(t *testing.T, name string, kind caseKind, file str
 			len(truth.Trace.Spikes[0]), 1e3*r.setup.Seconds(), 1e3*r.stepping.Seconds(), strings.Join(slices.Concat(r.remarks, r.warnings), "; "))
 		p.ratios[percent] = append(p.ratios[percent], r.rms)
 		isExcused := c.Accuracy < promisedDownTo && len(r.warnings) > 0
-		if len(r.failures) > 0 && !isExcused && (p.thorough || assertsAlways) {
+		if len(r.failures) > 0 && !isExcused {
 			t.Errorf("at %g %%: %s", percent, strings.Join(r.failures, "\n"))
 		}
 	}
@@ -155,7 +152,13 @@ func (p *promiseTest) attempt(t *testing.T, c *scenarios.Condition, truth *refer
 	r.stepping = time.Since(start)
 
 	verdicts := compare.JudgeToMarginalSpike(got, truth.Trace, c, compare.Rerunning(t.Context(), p.neuron))
-	for _, v := range verdicts {
+	for i, v := range verdicts {
+		// A reference that cannot resolve the request cannot show a miss within its own error either.
+		if len(v.Failures) > 0 && v.Errors != nil && v.Errors.Spikes+v.Errors.ReferenceSpikes == 0 &&
+			!truth.Resolves(c) && v.JudgedRMS() <= v.Tolerance.RMS+truth.Uncertainty[i].RMS {
+			r.remarks = append(r.remarks, "not shown at "+v.Name)
+			v.Failures = nil
+		}
 		r.add(&v)
 	}
 	if until := verdicts[0].JudgedUntil; until != nil {
