@@ -16,10 +16,14 @@ import (
 // mostCached is how many Green's functions a Compiler keeps.
 const mostCached = 256
 
+// mostRepeated is how many whole results it keeps: those of a few threads, each with its finer pilots.
+const mostRepeated = 16
+
 // Compiler compiles many models, and computes the Green's function once for those
 // that have the same morphology, membrane, channels, sites, initial voltage and
 // options. Such models may differ in their synapses' weights, times and reversals and
-// their clamps' levels, and still share the lanes of a [Batch].
+// their clamps' levels, and still share the lanes of a [Batch]. A call that repeats a recent
+// one, as the trials of a sweep do, returns the same result at once.
 //
 // The zero value is ready, and safe for concurrent use. A morphology must not
 // change once a Compiler has seen it. The rest of a model may, between calls.
@@ -29,6 +33,13 @@ type Compiler struct {
 	built  int
 	shape  *morphology.Morphology // the one last seen
 	hash   string                 // of shape
+	// results has the last few, the newest last.
+	results []result
+}
+
+type result struct {
+	of       fingerprint
+	compiled *Compiled
 }
 
 type cacheEntry struct {
@@ -47,7 +58,34 @@ func (c *Compiler) Compile(m *model.Model, o Options) (*Compiled, error) {
 
 // CompileContext is as the function [CompileContext].
 func (c *Compiler) CompileContext(ctx context.Context, m *model.Model, o Options) (*Compiled, error) {
-	return compile(ctx, m, o, c.find)
+	call := fingerprintOf(m, o)
+	if known := c.recall(call); known != nil && ctx.Err() == nil {
+		return known, nil
+	}
+	compiled, err := compile(ctx, m, o, c.find)
+	if err == nil {
+		c.remember(result{call, compiled})
+	}
+	return compiled, err
+}
+
+// recall returns the result of a recent call, or nil.
+func (c *Compiler) recall(call fingerprint) *Compiled {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	if i := slices.IndexFunc(c.results, func(r result) bool { return r.of == call }); i >= 0 {
+		return c.results[i].compiled
+	}
+	return nil
+}
+
+func (c *Compiler) remember(r result) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	if len(c.results) == mostRepeated {
+		c.results = slices.Delete(c.results, 0, 1)
+	}
+	c.results = append(c.results, r)
 }
 
 // Built returns how many times c has computed a Green's function.

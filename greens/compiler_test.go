@@ -3,6 +3,7 @@ package greens_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -38,29 +39,52 @@ func TestCompilerTellsModelsApart(t *testing.T) {
 	}
 }
 
+type request struct {
+	Model   *model.Model
+	Options greens.Options
+}
+
+// fullRequest has something in every field.
+func fullRequest() *request {
+	m := activePair()
+	m.Overrides = map[int]model.Membrane{1: membrane}
+	m.SpreadChannels[0].Gradient = &model.Gradient{Offset: 1}
+	m.PointChannels = []model.PointChannel{{Channel: model.HH(), At: morphology.Site{Section: 1, X: 0.5}, Area: 10}}
+	m.Electrodes = []morphology.Site{{Section: 1, X: 0.25}}
+	m.Probes = []morphology.Site{{Section: 1, X: 0.75}}
+	m.InitialVoltage = new(-80.0)
+	m.Clamps = []model.Clamp{{Resistance: 5, Levels: []model.Level{{Voltage: -70, Duration: 10}}}}
+	m.Variables = map[int]model.Variable{0: {Quantity: model.CurrentQuantity, Owner: model.OfClamp, Indices: []int{0}}}
+	m.Segmented = map[int][]model.Membrane{1: {membrane}}
+	m.Mods = []model.Mod{{Name: "leak", Source: "text", Globals: map[string]float64{"q": 1}}}
+	m.ModChannels = []model.ModChannel{{Mod: "leak", Sections: []int{0}, Set: map[string]model.Segments{"g": {1}}, Gradient: &model.Gradient{}}}
+	m.Ions = []model.Ion{{Name: "ca", Sections: []int{0}, Reversal: model.Segments{1}, Inside: model.Segments{1}, Outside: model.Segments{1}}}
+	m.Synapses[0].Process = &model.PointProcess{Mod: "synapse", Set: map[string]float64{"tau": 1}}
+	return &request{m, greens.Options{Dt: 0.1}}
+}
+
+func TestEveryFieldIsInTheFingerprint(t *testing.T) {
+	testenv.RequireKeyed(t, fullRequest, func(r *request) any {
+		// A morphology must not change, so its address stands for all of it.
+		return greens.Fingerprint(r.Model, r.Options) + fmt.Sprintf("%#v", *r.Model.Morphology)
+	}, nil)
+}
+
+func TestCompilerRepeatsOnlyTheSameCall(t *testing.T) {
+	var compiler greens.Compiler
+	m, o := activePair(), greens.Options{Dt: 0.1}
+	first := must(compiler.Compile(m, o))
+	if must(compiler.Compile(m, o)) != first {
+		t.Error("the same model was connected twice")
+	}
+	m.Synapses[0].Weight *= 2
+	if must(compiler.Compile(m, o)) == first {
+		t.Error("a change of weight was missed")
+	}
+}
+
 func TestEveryFieldIsInTheKey(t *testing.T) {
-	type request struct {
-		Model   *model.Model
-		Options greens.Options
-	}
-	build := func() *request {
-		m := activePair()
-		m.Overrides = map[int]model.Membrane{1: membrane}
-		m.SpreadChannels[0].Gradient = &model.Gradient{Offset: 1}
-		m.PointChannels = []model.PointChannel{{Channel: model.HH(), At: morphology.Site{Section: 1, X: 0.5}, Area: 10}}
-		m.Electrodes = []morphology.Site{{Section: 1, X: 0.25}}
-		m.Probes = []morphology.Site{{Section: 1, X: 0.75}}
-		m.InitialVoltage = new(-80.0)
-		m.Clamps = []model.Clamp{{Resistance: 5, Levels: []model.Level{{Voltage: -70, Duration: 10}}}}
-		m.Variables = map[int]model.Variable{0: {Quantity: model.CurrentQuantity, Owner: model.OfClamp, Indices: []int{0}}}
-		m.Segmented = map[int][]model.Membrane{1: {membrane}}
-		m.Mods = []model.Mod{{Name: "leak", Source: "text", Globals: map[string]float64{"q": 1}}}
-		m.ModChannels = []model.ModChannel{{Mod: "leak", Sections: []int{0}, Set: map[string]model.Segments{"g": {1}}, Gradient: &model.Gradient{}}}
-		m.Ions = []model.Ion{{Name: "ca", Sections: []int{0}, Reversal: model.Segments{1}, Inside: model.Segments{1}, Outside: model.Segments{1}}}
-		m.Synapses[0].Process = &model.PointProcess{Mod: "synapse", Set: map[string]float64{"tau": 1}}
-		return &request{m, greens.Options{Dt: 0.1}}
-	}
-	testenv.RequireKeyed(t, build, func(r *request) any { return greens.Key(r.Model, r.Options) }, map[string]string{
+	testenv.RequireKeyed(t, fullRequest, func(r *request) any { return greens.Key(r.Model, r.Options) }, map[string]string{
 		"Model.Synapses.Kind":                    "the inputs are connected anew for each model",
 		"Model.Synapses.Rise":                    "the same",
 		"Model.Synapses.Decay":                   "the same",

@@ -54,3 +54,9 @@ func (c *stepCounter) Means(means []float64) {
 	c.steps++
 	c.Averager.Means(means)
 }
+
+// Fingerprint returns what a [Compiler] knows a repeated call by, but for the morphology.
+func Fingerprint(m *model.Model, o Options) string {
+	rest := fingerprintOf(m, o).rest
+	return string(rest[:])
+}

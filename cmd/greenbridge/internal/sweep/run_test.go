@@ -64,6 +64,25 @@ func TestSummaryIsTheSameHoweverTheWorkIsSplit(t *testing.T) {
 	wantSameSummary(t, "shards", "plain")
 }
 
+func TestTrialsWithAnAccuracyAreTheSameHoweverTheyAreSplit(t *testing.T) {
+	const trials = 20
+	withStick(t)
+	save(t, "stick.yaml", strings.Replace(stickYAML, "dt: 0.1 ms", "accuracy: 0.1 %", 1))
+	spec := specOf(t, "stick.yaml", trials)
+	wantRan(t, sweep(t, spec, Options{Dir: "plain", Threads: 1}), trials)
+	sweep(t, spec, Options{Dir: "alone", Threads: trials})
+	wantSameSummary(t, "alone", "plain")
+	sweep(t, spec, Options{Dir: "shards", Shard: 2, Shards: 3})
+	sweep(t, spec, Options{Dir: "shards", Threads: 2})
+	wantSameSummary(t, "shards", "plain")
+
+	save(t, "stick.yaml", stickYAML)
+	sweep(t, spec, Options{Dir: "fixed"})
+	if summaryOf(t, "fixed") == summaryOf(t, "plain") {
+		t.Error("the accuracy has no effect")
+	}
+}
+
 func TestAnInterruptedSweepKeepsItsRuns(t *testing.T) {
 	withStick(t)
 	const runs = 2 * lanes * queuedBatches // too many to finish before the interruption
