@@ -3,21 +3,33 @@ package greens
 import (
 	"cmp"
 
+	"github.com/greenbridge-sim/greenbridge/greens/internal/equations"
 	"github.com/greenbridge-sim/greenbridge/greens/internal/modal"
 	"github.com/greenbridge-sim/greenbridge/internal/fault"
 )
 
+const (
+	// A run of fewer steps does not repay the start of a pool's coroutines.
+	leastPooledSteps = 128
+	// Cells with more nodes would push each other out of the processor's cache at each turn.
+	mostPooledNodes = 100
+)
+
 // Batch is many cells that advance together, known by their indices.
 //
-// Cells that share a Green's function go in the lanes of vector instructions, if
-// they take the modal form, all their inputs are linear, and they record only voltages. Other cells fill those
-// lanes by themselves, as a [Cell] does. A cell's results do not depend on the
-// others in its batch, to the last bit. A Batch is not safe for concurrent use.
+// Cells that share a Green's function go in the lanes of vector instructions, if they have
+// a fixed step, take the modal form, have only linear inputs, and record only voltages.
+// Small cells with the same large set of mechanism files at one node compute those in lanes,
+// during a long [Batch.Run]. Other cells fill the lanes by themselves, as a [Cell] does.
+// A cell's results do not depend on the others in its batch, to the last bit. A Batch is
+// not safe for concurrent use.
 type Batch struct {
 	neurons  []*neuron
 	voltages [][]float64 // of each neuron
 	alone    []int       // the cells that are in no group
 	groups   []*laneGroup
+	pools    equations.Pools
+	unpooled []int // those of alone that are in no pool
 }
 
 // NewBatch returns one cell at t = 0 for each argument, which may repeat. All
@@ -44,6 +56,11 @@ func NewBatch(cells ...*Compiled) (*Batch, error) {
 	}
 	for _, g := range b.groups {
 		g.start()
+	}
+	for _, cell := range b.alone {
+		if n := b.neurons[cell]; n.fit.Nodes > mostPooledNodes || !b.pools.Add(cell, n.stepper.States(), n.set) {
+			b.unpooled = append(b.unpooled, cell)
+		}
 	}
 	for _, n := range b.neurons {
 		b.voltages = append(b.voltages, n.voltages)
@@ -88,6 +105,7 @@ func (b *Batch) Play(cell, electrode int, times, currents []float64) error {
 
 // OnCrossing is as [Cell.OnCrossing], for one cell. A spike that notify delivers to
 // any cell must not come before the end of the present [Batch.Step] or [Batch.Run].
+// The calls for different cells come in no set order, but never at once.
 func (b *Batch) OnCrossing(cell, probe int, threshold float64, notify func(time float64)) error {
 	return b.neurons[cell].onCrossing(probe, threshold, notify)
 }
@@ -114,9 +132,23 @@ func (b *Batch) Run(outs [][]float64) error {
 	for _, g := range b.groups {
 		g.run(outs)
 	}
+	oneByOne := b.alone
+	if len(b.pools) > 0 && len(outs[0]) >= leastPooledSteps*len(b.voltages[0]) {
+		b.runPools(outs)
+		oneByOne = b.unpooled
+	}
+	for _, cell := range oneByOne {
+		_ = b.neurons[cell].run(outs[cell]) // it keeps its error
+	}
 	var first error
 	for _, cell := range b.alone {
-		first = cmp.Or(first, b.neurons[cell].run(outs[cell]))
+		first = cmp.Or(first, b.neurons[cell].err)
 	}
 	return first
+}
+
+func (b *Batch) runPools(outs [][]float64) {
+	for _, p := range b.pools {
+		p.Run(func(cell int) { _ = b.neurons[cell].run(outs[cell]) })
+	}
 }

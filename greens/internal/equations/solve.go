@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/greenbridge-sim/greenbridge/greens/internal/legendre"
+	"github.com/greenbridge-sim/greenbridge/greens/internal/tape"
 	"github.com/greenbridge-sim/greenbridge/internal/simd"
 	"github.com/greenbridge-sim/greenbridge/internal/simd/layout"
 )
@@ -56,20 +57,31 @@ func (s *state) solve(b *bank) {
 	}
 	keepsSlopes := b.calm && b.staleness < 1
 	b.calm = false
-	s.step.table.lookUp(&s.tape.Tapes, s.window[:s.size], 2*len(b.instances), !keepsSlopes, s.registers[sharedInputs*s.size:], s.scratch)
+	if s.wait == nil || !s.wait(keepsSlopes) {
+		s.step.compute(s.tape, s.registers, len(b.instances), keepsSlopes, s.scratch)
+	}
 	if keepsSlopes {
-		s.tape.ComputeSome(s.registers)
 		for at := results; len(s.banks) > 1 && at < len(s.window); at += layout.SolvedFields * s.size {
 			copy(b.numbers[at:][:s.size], s.window[at:])
 		}
 		return
 	}
 	b.staleness = 0
-	s.tape.Compute(s.registers)
 	if len(s.banks) > 1 {
 		copy(b.numbers[results:], s.window[results:])
 	}
 	s.takeSlopes(b)
+}
+
+// compute sets the results in a tape's registers from the inputs there, in so many of its lanes.
+func (s *step) compute(t *tape.Tape, registers []float64, lanes int, keepsSlopes bool, scratch []float64) {
+	size := t.Size()
+	s.table.lookUp(&t.Tapes, registers[s.firstOwn*size:][:size], 2*lanes, !keepsSlopes, registers[sharedInputs*size:], scratch)
+	if keepsSlopes {
+		t.ComputeSome(registers)
+	} else {
+		t.Compute(registers)
+	}
 }
 
 // takeSlopes sets the conductances of a bank's instances from its results.

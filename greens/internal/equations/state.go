@@ -9,7 +9,6 @@ import (
 	"github.com/greenbridge-sim/greenbridge/greens/model"
 	"github.com/greenbridge-sim/greenbridge/internal/expr"
 	"github.com/greenbridge-sim/greenbridge/internal/simd"
-	"github.com/greenbridge-sim/greenbridge/internal/simd/layout"
 )
 
 // state is the instances of a kind in one cell. It is a mechanism.State.
@@ -28,6 +27,8 @@ type state struct {
 	corrections       []float64 // one register
 	firstResult       int       // in a window, in registers
 	guessed           []int
+	// wait is set while a [Pool] runs the cell. It reports whether the pool has computed the results.
+	wait func(keepsSlopes bool) bool
 
 	time, dt float64
 	events   events
@@ -69,10 +70,8 @@ type reader struct {
 
 // NewState is that of mechanism.Mechanism, for instances of b's family.
 func (b *bound) NewState(instances []mechanism.Instance, set *simd.Set) mechanism.State {
-	step, routines := b.step(), set.TapesFor(len(instances))
-	t := step.tapeFor(tapeKey{set.Name, routines.Lanes}, func() *tape.Tape {
-		return tape.New(routines, step.inputs, step.results, func(i int) bool { return i%layout.SolvedFields == layout.SolvedValue })
-	})
+	step := b.step()
+	t := step.tapeFor(set, len(instances))
 	s := &state{
 		kind: b.kind, step: step, tape: t, size: t.Size(), registers: t.NewRegisters(), firstResult: len(step.inputs) - step.firstOwn,
 		readers: map[string]reader{}, scratch: step.table.exact.Scratch(), inputs: make([]float64, len(b.symbols)),

@@ -9,6 +9,8 @@ import (
 	"github.com/greenbridge-sim/greenbridge/greens/internal/tape"
 	"github.com/greenbridge-sim/greenbridge/internal/expr"
 	"github.com/greenbridge-sim/greenbridge/internal/nmodl"
+	"github.com/greenbridge-sim/greenbridge/internal/simd"
+	"github.com/greenbridge-sim/greenbridge/internal/simd/layout"
 )
 
 // step is one time step of a kind, as expressions in pairs. See the package's comment.
@@ -293,8 +295,11 @@ func (b *stepBuilder) hoistConstants() {
 	b.constants = b.program(constants...)
 }
 
-// tapeFor returns the step as code for an instruction set's routines.
-func (s *step) tapeFor(key tapeKey, newTape func() *tape.Tape) *tape.Tape {
-	made, _ := s.tapes.LoadOrStore(key, sync.OnceValue(newTape))
+// tapeFor returns the step as code for an instruction set, in the lanes that suit so many instances.
+func (s *step) tapeFor(set *simd.Set, instances int) *tape.Tape {
+	routines := set.TapesFor(instances)
+	made, _ := s.tapes.LoadOrStore(tapeKey{set.Name, routines.Lanes}, sync.OnceValue(func() *tape.Tape {
+		return tape.New(routines, s.inputs, s.results, func(i int) bool { return i%layout.SolvedFields == layout.SolvedValue })
+	}))
 	return made.(func() *tape.Tape)()
 }

@@ -20,6 +20,7 @@ import (
 type Tape struct {
 	simd.Tapes
 	all, some []part
+	length    int
 	registers int
 	constants map[int]float64 // by register
 }
@@ -51,6 +52,7 @@ func New(routines simd.Tapes, inputs []string, results []*expr.Node, isOften fun
 		t.constants[c.register] = c.number
 		t.registers++
 	}
+	t.length = len(all.instructions)
 	firstOwn := t.registers
 	t.all = t.assemble(schedule(all.instructions), firstOwn)
 	t.some = t.assemble(schedule(some.instructions), firstOwn)
@@ -88,6 +90,9 @@ const opCall = layout.TapeOperations
 
 // Size returns how many numbers a register has.
 func (t *Tape) Size() int { return 2 * t.Lanes }
+
+// Length returns how many instructions [Tape.Compute] takes.
+func (t *Tape) Length() int { return t.length }
 
 // NewRegisters returns the room that the tape runs in.
 func (t *Tape) NewRegisters() []float64 {
