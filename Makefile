@@ -39,7 +39,7 @@ $(PYTHON_TOOLS)/installed: python/test-requirements.txt
 	-$(@D)/bin/pip install --quiet --disable-pip-version-check --only-binary :all: libsonata
 	touch $@
 
-# Starts a real single-node Slurm on loopback; see docs/sweeps.md.
+# Starts a real single-node Slurm on loopback; see docs/architecture.md.
 test-slurm:
 	scripts/slurm.sh run $(GO) test -tags slurm -count=1 -run Slurm ./cmd/greenbridge
 

@@ -156,6 +156,8 @@ func TestManualNamesEveryKey(t *testing.T) {
 		}
 	}
 	read("../docs/scenarios.md")
+	read("../docs/inputs.md")
+	read("../docs/channels.md")
 	visit(scenarioSpec)
 	read("../docs/networks.md")
 	visit(networkSpec)

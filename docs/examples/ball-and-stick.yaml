@@ -15,4 +15,4 @@ synapses:
 probes:
   - {name: soma, at: soma}
   - {name: synapse, at: {synapse: 0}}
-run: {duration: 100 ms, dt: 0.1 ms}
+run: {duration: 100 ms, accuracy: 0.1 %}

@@ -12,4 +12,4 @@ probes:
   - {name: soma, at: soma}
   - {name: sodium, at: soma, variable: hh.na.current, tolerance: {rms: 2 uA/cm2}}
   - {name: h, at: soma, variable: hh.h}
-run: {duration: 25 ms, dt: 0.025 ms}
+run: {duration: 25 ms, accuracy: 0.1 %}

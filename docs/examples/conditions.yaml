@@ -23,7 +23,7 @@ synapses:
     weight: 10 nS
     reversal: -65 mV
     spikes: {times: [10 ms]}
-run: {duration: 80 ms, dt: 0.1 ms}
+run: {duration: 80 ms, accuracy: 0.1 %}
 conditions:
   - {name: on-path}
   - {name: off-path, set: {synapses.shunt.at.x: 0.9}}

@@ -17,4 +17,4 @@ synapses:
 probes:
   - {name: soma, at: soma}
   - {name: g, at: {synapse: input}, variable: input.conductance}
-run: {duration: 200 ms, dt: 0.1 ms}
+run: {duration: 200 ms, accuracy: 0.1 %}

@@ -18,4 +18,4 @@ probes:
   - {name: gate, at: soma, variable: kslow.n}
   - {name: potassium, at: soma, variable: ik}
   - {name: g, at: dend(0.8), variable: input.g}
-run: {duration: 100 ms, dt: 0.1 ms}
+run: {duration: 100 ms, accuracy: 0.1 %}

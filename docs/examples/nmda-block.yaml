@@ -18,4 +18,4 @@ synapses:
 probes:
   - {name: site, at: {synapse: nmda}}
   - {name: current, at: {synapse: nmda}, variable: nmda.current}
-run: {duration: 200 ms, dt: 0.1 ms}
+run: {duration: 200 ms, accuracy: 0.1 %}

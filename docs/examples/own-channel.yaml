@@ -18,4 +18,4 @@ channels:
   - {<<: *slow-potassium, name: dendritic, at: {cable: dendrite, x: 0.5}, conductance: 2 nS}
 currents:
   - {at: soma, amplitude: 50 pA, start: 10 ms, duration: 100 ms}
-run: {duration: 150 ms, dt: 0.05 ms}
+run: {duration: 150 ms, accuracy: 0.1 %}

@@ -6,4 +6,4 @@ morphology:
 membrane: {cm: 1 uF/cm2, gm: 0.05 mS/cm2, ra: 100 ohm cm, el: -65 mV}
 channels:
   - {type: hh, at: soma, gkbar: 18 mS/cm2}
-run: {duration: 100 ms, dt: 0.025 ms, v_init: -65 mV}
+run: {duration: 100 ms, accuracy: 0.1 %, v_init: -65 mV}

@@ -8,4 +8,4 @@ channels:
   - {type: hh, at: soma}
 currents:
   - {at: soma, ramp: {from: 0 nA, to: 1 nA}, start: 10 ms, duration: 50 ms}
-run: {duration: 80 ms, dt: 0.025 ms}
+run: {duration: 80 ms, accuracy: 0.1 %}

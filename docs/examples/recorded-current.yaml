@@ -6,4 +6,4 @@ morphology:
 membrane: {cm: 1 uF/cm2, gm: 0.05 mS/cm2, ra: 100 ohm cm, el: -65 mV}
 currents:
   - {at: soma, waveform: {file: stimulus.csv}, start: 10 ms}
-run: {duration: 100 ms, dt: 0.1 ms}
+run: {duration: 100 ms, accuracy: 0.1 %}

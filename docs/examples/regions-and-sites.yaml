@@ -29,4 +29,4 @@ synapses:
 probes:
   - {name: soma, at: soma, tolerance: {rms: 0.005 mV}}
   - {name: trunk, at: {synapse: excitation, index: 2}}
-run: {duration: 200 ms, dt: 0.1 ms, sample: 0.5 ms}
+run: {duration: 200 ms, accuracy: 0.1 %, sample: 0.5 ms}

@@ -9,4 +9,4 @@ currents:
 probes:
   - {name: soma, at: soma}
   - {name: tip, at: {cable: dend, x: 1}}
-run: {duration: 500 ms, dt: 0.1 ms}
+run: {duration: 500 ms, accuracy: 0.1 %}

@@ -10,4 +10,4 @@ synapses:
     weight: 3 nS
     reversal: 0 mV
     spikes: {file: spikes.csv}    # its three ids go to the synapses in order
-run: {duration: 100 ms, dt: 0.1 ms}
+run: {duration: 100 ms, accuracy: 0.1 %}

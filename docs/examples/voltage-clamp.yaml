@@ -17,4 +17,4 @@ clamps:
 probes:
   - {name: soma, at: soma}
   - {name: held, clamp: pipette}
-run: {duration: 30 ms, dt: 0.025 ms}
+run: {duration: 30 ms, accuracy: 0.1 %}
