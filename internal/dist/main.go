@@ -130,7 +130,7 @@ func hatch(python, target, out string, env []string) (string, error) {
 // addDocuments copies the manual, and the licences of all that is in the binary.
 func addDocuments(folder string, env []string) error {
 	files := map[string]string{
-		"README.md": "README.md", "LICENSE": "LICENSE", "CITATION.cff": "CITATION.cff",
+		"README.md": "README.md", "CHANGELOG.md": "CHANGELOG.md", "LICENSE": "LICENSE", "CITATION.cff": "CITATION.cff",
 		"licenses/pyramid/NOTICE": "scenarios/internal/cells/NOTICE",
 	}
 	modules, err := run(env, "go", "list", "-deps", "-f", "{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end}}", command)
