@@ -34,7 +34,7 @@ type Options struct {
 	InputRate float64
 }
 
-// LongestDt, in ms, bounds Dt beside an accuracy, since the shortest step is a fixed share of it.
+// LongestDt bounds Dt beside an accuracy, in ms, since the shortest step is a fixed share of it.
 const LongestDt = 1
 
 const usualInputRate = 10 // Hz

@@ -105,6 +105,6 @@ func (r *request) tapMesh(g *greensFunction) (withSynapses *cable.Tree, far []in
 	far = slices.Clone(near)
 	taps = r.mesh.Taps(r.model, nodes, near, far)
 	copied := *tree
-	copied.Sites = append(near, tree.Sites[r.anchors:]...)
+	copied.Sites = slices.Concat(near, tree.Sites[r.anchors:])
 	return &copied, far, taps
 }

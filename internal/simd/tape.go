@@ -1,8 +1,8 @@
 package simd
 
 import (
-	"unsafe"
 	"math"
+	"unsafe"
 
 	"github.com/greenbridge-sim/greenbridge/internal/simd/layout"
 )

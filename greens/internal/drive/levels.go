@@ -9,8 +9,9 @@ import (
 // The lengths that a step can have form a ladder. A step on a rung is dt × 2^rung
 // long, so rung 0 is the whole step.
 const (
-	Shortest, Longest = -12, 10
-	Rungs             = Longest - Shortest + 1
+	Shortest = -12
+	Longest  = 10
+	Rungs    = Longest - Shortest + 1
 )
 
 // Ticks returns the length of a rung's steps, counted in the shortest ones.

@@ -188,8 +188,9 @@ func (c *Cell) advanceWithMeans(out []float64) {
 
 // Means is that of drive.Averager.
 func (c *Cell) Means(means []float64) {
-	for p, mean := range c.means {
-		means[p] = mean
+	means[0] = c.means[0] // which for one probe is quicker than a copy
+	if len(means) > 1 {
+		copy(means, c.means)
 	}
 }
 

@@ -67,7 +67,8 @@ func (c *TimeCourse) Power(omega float64) float64 {
 	slow := 1 / c.decay
 	switch c.kind {
 	case model.Alpha:
-		return math.Pow(c.jump*slow/(slow*slow+omega*omega), 2)
+		size := c.jump * slow / (slow*slow + omega*omega)
+		return size * size
 	case model.Exp2:
 		fast := 1 / c.rise
 		size := c.jump * (fast - slow)
