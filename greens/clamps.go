@@ -28,9 +28,9 @@ func (r *request) resolvedTime() float64 {
 		}
 	}
 	if r.options.Accuracy > 0 && share == 1 {
-		return r.options.step()
+		return r.step()
 	}
-	return min(share*r.options.Dt, r.options.step())
+	return min(share*r.options.Dt, r.step())
 }
 
 // orderOfHolding lists the clamps that hold at all, the longest first. Volterra's

@@ -53,7 +53,7 @@ func newGreensFunction(ctx context.Context, r *request) (*greensFunction, error)
 	if r.options.Volterra {
 		return newVolterra(ctx, r)
 	}
-	dt, step, tolerance, set := r.options.Dt, r.options.step(), r.options.Tolerance, r.set
+	dt, step, tolerance, set := r.options.Dt, r.step(), r.options.Tolerance, r.set
 	isPaced := r.options.Accuracy > 0
 	var g *greensFunction
 	fit, err := reduce.NewFit(ctx, r.model, r.sites, r.resolution(), r.resolvedTime(), tolerance, func(tree *cable.Tree) reduce.Demands {
@@ -135,7 +135,7 @@ func newVolterra(ctx context.Context, r *request) (*greensFunction, error) {
 // finish finds how the cell starts, which is the last use of the tree's links.
 func (g *greensFunction) finish(ctx context.Context, r *request) (*greensFunction, error) {
 	if v := r.model.InitialVoltage; v != nil {
-		start, err := g.tree.Start(ctx, *v, min(r.options.Dt, r.options.step()), r.options.Tolerance)
+		start, err := g.tree.Start(ctx, *v, min(r.options.Dt, r.step()), r.options.Tolerance)
 		if err != nil {
 			return nil, err
 		}

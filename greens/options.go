@@ -58,14 +58,6 @@ const (
 // aim returns the accuracy that steps and nodes are chosen for.
 func (o *Options) aim() float64 { return o.Accuracy / o.Finer }
 
-// step returns the length in ms of the steps that the Green's function must serve.
-func (o *Options) step() float64 {
-	if o.Accuracy > 0 {
-		return fitStep * math.Cbrt(o.aim())
-	}
-	return o.Dt
-}
-
 // complete checks o and fills in its defaults for a model.
 func (o *Options) complete(m *model.Model) (*simd.Set, error) {
 	if !(o.Dt > 0) || math.IsInf(o.Dt, 0) {

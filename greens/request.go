@@ -2,6 +2,7 @@ package greens
 
 import (
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/greenbridge-sim/greenbridge/greens/internal/cable"
@@ -34,6 +35,18 @@ func newRequest(m *model.Model, o Options) (*request, error) {
 	r := &request{model: m, options: o, set: set}
 	r.placeSites()
 	return r, nil
+}
+
+// step returns the length in ms of the steps that the Green's function must serve.
+func (r *request) step() float64 {
+	if r.options.Accuracy == 0 {
+		return r.options.Dt
+	}
+	step, soma := fitStep*math.Cbrt(r.options.aim()), r.model.Morphology.Soma()
+	if slices.ContainsFunc(r.model.Probes, func(at morphology.Site) bool { return at != soma }) {
+		return min(step, usualDt) // a probe in a dendrite sees briefer potentials
+	}
+	return step
 }
 
 func (r *request) placeSites() {

@@ -56,7 +56,7 @@ func NewFit(ctx context.Context, m *model.Model, sites []morphology.Site, resolu
 // network that it found. It fails only if ctx ends.
 func NewNetwork(ctx context.Context, band *Band, target float64) (*Network, error) {
 	const (
-		attempts      = 10
+		attempts      = 16
 		maxTightening = 3 // the factor by which one attempt may lower the bound
 	)
 	tree := band.tree
@@ -81,13 +81,18 @@ func NewNetwork(ctx context.Context, band *Band, target float64) (*Network, erro
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
+		hasStalled := best != nil && n.Error > 0.9*best.Error
 		if best == nil || n.Error < best.Error {
 			best = n
 		}
 		if n.Error <= target {
 			break
 		}
-		bound *= max(1.0/maxTightening, 0.7*target/n.Error)
+		if hasStalled { // on an error that only a far tighter bound of some piece removes
+			bound /= maxTightening
+		} else {
+			bound *= max(1.0/maxTightening, 0.7*target/n.Error)
+		}
 	}
 	return best, nil
 }
