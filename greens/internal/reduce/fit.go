@@ -25,7 +25,7 @@ type Fit struct {
 func NewFit(ctx context.Context, m *model.Model, sites []morphology.Site, resolution cable.Resolution, dt, tolerance float64,
 	demands func(*cable.Tree) Demands,
 ) (*Fit, error) {
-	const meshes = 3
+	const meshes = 4
 	reached := math.Inf(1)
 	for range meshes {
 		tree, err := cable.New(ctx, m, sites, resolution)
@@ -56,8 +56,9 @@ func NewFit(ctx context.Context, m *model.Model, sites []morphology.Site, resolu
 // network that it found. It fails only if ctx ends.
 func NewNetwork(ctx context.Context, band *Band, target float64) (*Network, error) {
 	const (
-		attempts      = 16
-		maxTightening = 3 // the factor by which one attempt may lower the bound
+		// It gives up after so many attempts, if the pieces' bound is then below looseBound.
+		attempts, looseBound = 10, 1e-6
+		maxTightening        = 3 // the factor by which one attempt may lower the bound
 	)
 	tree := band.tree
 	meshes := newMeshes(tree)
@@ -69,7 +70,7 @@ func NewNetwork(ctx context.Context, band *Band, target float64) (*Network, erro
 	var best *Network
 	// The pieces' errors add up, so each may need a tighter bound than the whole.
 	bound := target / 2
-	for range attempts {
+	for attempt := 0; attempt < attempts || bound > looseBound; attempt++ {
 		n := &Network{Parents: tree.Parents, Pieces: make([]Piece, len(meshes))}
 		for node, fit := range fits {
 			n.Pieces[node] = fit.reduce(ctx, bound)

@@ -100,6 +100,7 @@ func TestEveryFieldIsInTheKey(t *testing.T) {
 	)
 	testenv.RequireKeyed(t, complete, func(c *scenarios.Condition) any { return Key(c) }, map[string]string{
 		"Name":                              word,
+		"Accuracy":                          approximation,
 		"Probes.Name":                       word,
 		"Model.Morphology.Sections.Name":    word,
 		"Model.Morphology.Notes":            word,
