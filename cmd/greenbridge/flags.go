@@ -104,6 +104,11 @@ func (c *changes) settings() ([]scenarios.Setting, error) {
 	return settings, nil
 }
 
+// setsDt reports whether --set changes run.dt.
+func (c *changes) setsDt() bool {
+	return slices.ContainsFunc(c.set, func(text string) bool { return strings.HasPrefix(text, "run.dt=") })
+}
+
 // arguments wants exactly the named arguments.
 func arguments(names ...string) cobra.PositionalArgs {
 	return func(cmd *cobra.Command, args []string) error {

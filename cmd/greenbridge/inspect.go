@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -92,11 +93,15 @@ func isYAML(path string) bool {
 	return strings.EqualFold(filepath.Ext(path), ".yaml") || strings.EqualFold(filepath.Ext(path), ".yml")
 }
 
+func isBuiltinNetwork(name string) bool {
+	return slices.ContainsFunc(scenarios.BuiltinNetworks(), func(b scenarios.Builtin) bool { return b.Name == name })
+}
+
 // inspectNetwork shows the network that FILE or --scenario names, if either does.
 func (a *app) inspectNetwork(ctx context.Context, args []string, f *inspectFlags) (shown bool, err error) {
 	name := f.scenario
 	if len(args) > 0 {
-		if name = args[0]; f.scenario != "" || !isYAML(name) {
+		if name = args[0]; f.scenario != "" || !isYAML(name) && !isBuiltinNetwork(name) {
 			return false, nil
 		}
 	}

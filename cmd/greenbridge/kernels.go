@@ -58,6 +58,9 @@ Sites are those of the probes, currents, point channels and synapses, in that or
 	flags.IntVar(&o.Sites, "sites", 16, "give at most the first `N` sites")
 	flags.Float64SliceVar(&o.Frequencies, "frequencies", nil, "the frequencies in `Hz` (default: 0, and 0.1 to 1000)")
 	flags.Float64SliceVar(&o.Times, "times", nil, "the times in `ms` (default: 0.01 to 100)")
+	for _, name := range []string{"frequencies", "times"} {
+		flags.Lookup(name).DefValue = "" // their usage states it
+	}
 	flags.StringVar(&condition, "condition", "", "the scenario's condition, by `NAME` (default: the first)")
 	flags.StringArrayVar(&changed.set, "set", nil, "replace a value of the scenario, as `KEY=VALUE`; may be repeated")
 	flags.BoolVar(&asJSON, "json", false, "print JSON")

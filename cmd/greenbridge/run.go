@@ -128,6 +128,9 @@ A network runs on all cores, and its plot is a raster with rates.`,
 			if err != nil {
 				return err
 			}
+			if f.engine == simulate.Greens && c.Accuracy > 0 && f.which.setsDt() {
+				a.progress.Warn(load.IdleDt)
+			}
 			return a.runCell(ctx, s.Name, c, &f, time.Since(start))
 		},
 	}

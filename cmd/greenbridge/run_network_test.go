@@ -65,3 +65,13 @@ func TestCommandsForSingleCellsRefuseANetwork(t *testing.T) {
 	_, stderr := invoke(t, exitBadInput, "run", "n.yaml", "--threads", "0")
 	mustContain(t, stderr, "from 1 to 4096")
 }
+
+func TestABuiltInNetworkIsInspectedByItsName(t *testing.T) {
+	stdout, _ := invoke(t, exitDone, "inspect", "direction-network")
+	mustContain(t, stdout, "simulated cells")
+}
+
+func TestADtThatIsNotUsedIsWarnedOf(t *testing.T) {
+	_, stderr := invoke(t, exitDone, "run", "single-compartment", "--accuracy", "1%", "--set", "run.dt=0.05ms")
+	mustContain(t, stderr, "run.dt has no effect")
+}

@@ -28,6 +28,9 @@ func WriteNetwork(w io.Writer, name string, n *scenarios.Network) error {
 	for i, p := range n.Projections {
 		fmt.Fprintf(columns, "%s\t%s\t%s\t%.0f\n", cmp.Or(p.Name, strconv.Itoa(i)), n.Populations[p.From].Name, n.Populations[p.To].Name, p.Synapses)
 	}
+	if len(n.Projections) > 0 {
+		fmt.Fprint(columns, "\nA projection by probability counts with its expected number of synapses.\n")
+	}
 	return columns.Flush()
 }
 

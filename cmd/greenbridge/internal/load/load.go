@@ -12,6 +12,9 @@ import (
 	"github.com/greenbridge-sim/greenbridge/scenarios"
 )
 
+// IdleDt is the warning for a user who changes a dt that is not used.
+const IdleDt = "run.dt has no effect beside run.accuracy; --set run.accuracy=none gives fixed steps"
+
 // Scenario resolves a scenario with some of its values replaced.
 func Scenario(ctx context.Context, nameOrPath string, settings []scenarios.Setting) (*scenarios.Scenario, error) {
 	if len(settings) == 0 {

@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/greenbridge-sim/greenbridge/cmd/greenbridge/internal/load"
 	"github.com/greenbridge-sim/greenbridge/cmd/greenbridge/internal/progress"
 	"github.com/greenbridge-sim/greenbridge/greens/model"
 	"github.com/greenbridge-sim/greenbridge/scenarios"
@@ -40,7 +41,7 @@ func (p *Plan) survey(ctx context.Context, reporter progress.Reporter) ([]effect
 		p.Conditions = all
 	}
 	if base.hasAccuracy() && slices.ContainsFunc(p.Axes, func(a scenarios.Axis) bool { return a.Key == "run.dt" }) {
-		reporter.Warn("run.dt has no effect beside run.accuracy; --set run.accuracy=none gives fixed steps")
+		reporter.Warn(load.IdleDt)
 	}
 	conditions, err := p.choose(base)
 	if err != nil {
