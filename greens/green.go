@@ -17,6 +17,10 @@ import (
 // modalShare of the tolerance is left for the modes, where a cell may take that form.
 const modalShare = 0.5
 
+// With an accuracy, the modal form's cutoffs may err by so many times the fit's tolerance. Each
+// errs so only at its worst, and an accuracy bounds the RMS.
+const pacedShortcuts = 5
+
 // greensFunction is a cell's Green's function, in the forms that a solver can use.
 // It does not depend on the synapses' weights, times or reversals.
 type greensFunction struct {
@@ -87,7 +91,11 @@ func newGreensFunction(ctx context.Context, r *request) (*greensFunction, error)
 			if modes == nil {
 				return nil
 			}
-			form := &modalForm{modal.NewOperator(modes, g.driven, probes, g.rest, dt, tolerance, set), modes}
+			shortcuts := tolerance
+			if isPaced {
+				shortcuts *= pacedShortcuts
+			}
+			form := &modalForm{modal.NewOperator(modes, g.driven, probes, g.rest, dt, shortcuts, set), modes}
 			if isPaced {
 				form.GiveMeans()
 			}

@@ -32,6 +32,8 @@ type span struct {
 	left   float64
 	end    int              // the sample that it ends at
 	events []calendar.Event // in order of their samples; Remaining is the time to the span's end
+	// refused is the shortest rung on which the first of them could not be afforded.
+	refused int
 }
 
 // due moves the events of a coming step to the front, and returns them.
@@ -63,6 +65,11 @@ func (s *span) longest(most int) int {
 	return bits.Len(uint(most)) - 1
 }
 
+// longestWithout returns the rung of the longest step of whole samples that ends before an event, or −1.
+func (s *span) longestWithout(e *calendar.Event) int {
+	return bits.Len(uint(s.left-e.Remaining)) - 1
+}
+
 // now returns the time since t = 0, in samples.
 func (s *span) now() float64 { return float64(s.end) - s.left }
 
@@ -70,7 +77,7 @@ func (s *span) now() float64 { return float64(s.end) - s.left }
 func (n *neuron) runPaced(out []float64) {
 	p, probes := n.paced, len(n.voltages)
 	total := wholeSteps(out, probes)
-	s := span{left: float64(total), end: n.calendar.Step() + total}
+	s := span{left: float64(total), end: n.calendar.Step() + total, refused: drive.Longest + 1}
 	s.events = n.calendar.Take(total)
 	if p.crowd != nil {
 		charge, taken := p.crowd.Weaken(s.events, n.time(), n.dt)
@@ -98,6 +105,9 @@ func (n *neuron) takePacedStep(s *span, rung int) int {
 	if len(n.players) > 0 {
 		n.players.dropBefore((s.now() - drive.Length(n.inputs.Longest)) * n.dt)
 	}
+	if rung >= s.refused && s.refused > 0 {
+		rung = min(rung, max(s.refused-1, s.longestWithout(&s.events[0])))
+	}
 	for rung = max(rung, drive.Shortest); ; {
 		length := drive.Length(rung)
 		due := s.due(length)
@@ -105,6 +115,9 @@ func (n *neuron) takePacedStep(s *span, rung int) int {
 		if len(due) > 0 || len(n.players) > 0 {
 			var affordable bool
 			if bill, affordable = n.billOf(due, s.now(), rung); !affordable && rung > drive.Shortest {
+				if len(due) == 1 && len(n.players) == 0 {
+					s.refused = rung
+				}
 				rung--
 				continue
 			}
@@ -176,6 +189,7 @@ func (n *neuron) endPacedStep(s *span, due []calendar.Event, bill pace.Bill, run
 		}
 	}
 	if len(due) > 0 {
+		s.refused = drive.Longest + 1
 		n.watchers.observe(due, n.lane, s.now()*n.dt)
 		if len(n.inputs.Clamps) > 0 && changesLevel(due) {
 			p.Restart(afterClamp)
@@ -190,7 +204,7 @@ func (n *neuron) endPacedStep(s *span, due []calendar.Event, bill pace.Bill, run
 func (n *neuron) sample(out []float64, rung, last int) {
 	p, probes := n.paced, len(n.voltages)
 	for i := range probes {
-		p.Probes()[i].Sample(out[i:], rung, probes)
+		p.Probes()[i].Sample(n.set, out[i:], rung, probes)
 	}
 	if n.meters != nil {
 		n.sampleVariables(out[:probes<<uint(rung)], rung)
@@ -224,7 +238,7 @@ func (n *neuron) readPatches() {
 func (n *neuron) sampleVariables(out []float64, rung int) {
 	p, probes := n.paced, len(n.voltages)
 	for i, probe := range p.ofPatches {
-		p.Probes()[probes+i].Sample(out[probe:], rung, probes)
+		p.Probes()[probes+i].Sample(n.set, out[probe:], rung, probes)
 	}
 	for row := range slices.Chunk(out, probes) {
 		n.meters.Step()

@@ -6871,3 +6871,35 @@ done228:
 done227:
 	VZEROUPPER
 	RET
+
+// func parabolaAVX2(out []float64, at []float64, c0 float64, c1 float64, c2 float64)
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·parabolaAVX2(SB), NOSPLIT, $0-72
+	MOVQ         out_base+0(FP), AX
+	MOVQ         at_base+24(FP), CX
+	MOVQ         out_len+8(FP), DX
+	LEAQ         (AX)(DX*8), DX
+	MOVSD        c0+48(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVSD        c1+56(FP), X1
+	VBROADCASTSD X1, Y1
+	MOVSD        c2+64(FP), X2
+	VBROADCASTSD X2, Y2
+	CMPQ         AX, DX
+	JEQ          done230
+
+loop230:
+	VMOVUPD     (CX), Y3
+	VMOVUPD     Y0, Y4
+	VMOVUPD     Y1, Y5
+	VFMADD231PD Y2, Y3, Y5
+	VFMADD231PD Y5, Y3, Y4
+	VMOVUPD     Y4, (AX)
+	LEAQ        32(AX), AX
+	LEAQ        32(CX), CX
+	CMPQ        AX, DX
+	JNE         loop230
+
+done230:
+	VZEROUPPER
+	RET

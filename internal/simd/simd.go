@@ -34,6 +34,7 @@ type Set struct {
 	RespondBatch  func(b *layout.Batch)
 	AdvanceBatch  func(b *layout.Batch, out []float64)
 	Collocate     func(f *layout.FirstOrder)
+	Parabola      func(out, at []float64, c0, c1, c2 float64)
 	Dot           func(x, y []float64) float64
 
 	// sweeps has one entry or more, the widest first.
@@ -51,7 +52,7 @@ type Sweeps struct {
 var Plain = &Set{
 	Name: Names[0], Width: 1,
 	AdvanceModes: advanceModes, ReadHistories: readHistories, RespondBatch: respondBatch, AdvanceBatch: advanceBatch,
-	Collocate: collocate, Dot: dot,
+	Collocate: collocate, Dot: dot, Parabola: parabola,
 	sweeps: []Sweeps{{1, beginTree, eliminate, substitute, commitTree}},
 	tapes:  [...]Tapes{plainTapes(layout.TapeLanes[0]), plainTapes(layout.TapeLanes[1]), plainTapes(layout.TapeLanes[2])},
 }

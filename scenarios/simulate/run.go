@@ -3,6 +3,8 @@ package simulate
 import (
 	"context"
 	"math"
+	"slices"
+	"sync"
 
 	"github.com/greenbridge-sim/greenbridge/internal/fault"
 	"github.com/greenbridge-sim/greenbridge/scenarios"
@@ -22,6 +24,14 @@ type neuron interface {
 	Warnings() []string
 }
 
+// room is a run's working space. Making it anew would be a tenth of a short run.
+type room struct {
+	events []scenarios.Event
+	buffer []float64
+}
+
+var rooms = sync.Pool{New: func() any { return &room{} }}
+
 // run feeds one condition's input to a neuron, and records its output.
 type run struct {
 	*scenarios.Condition
@@ -30,8 +40,7 @@ type run struct {
 	neuron neuron
 	sink   func(rows []float64) error
 	stream *scenarios.Stream
-	events []scenarios.Event
-	buffer []float64
+	*room
 	// corners has the shape of each current, or nil. The two slices are room for some.
 	corners         []*scenarios.Corners
 	times, currents []float64
@@ -46,12 +55,13 @@ func (s *Simulation) newRun(n neuron, sink func([]float64) error) *run {
 	c := s.condition
 	r := &run{
 		Condition: c, warn: s.warn, doubt: s.doubt, neuron: n, sink: sink, stream: c.Events(), left: c.Steps(), stride: int(math.Round(c.Sample / c.Dt)),
-		chunk: s.chunk, buffer: make([]float64, s.chunk*len(c.Probes)), spikes: make([][]float64, len(c.Probes)),
+		chunk: s.chunk, room: rooms.Get().(*room), spikes: make([][]float64, len(c.Probes)),
 	}
 	if len(c.Probes) == 0 || len(c.Probes) != len(c.Model.Probes) || r.stride < 1 {
 		r.err = fault.New("a condition needs probes that match its model's, and samples at least a step apart")
 		return r
 	}
+	r.buffer = slices.Grow(r.buffer[:0], s.chunk*len(c.Probes))
 	first := r.buffer[:len(c.Probes)]
 	for p, probe := range c.Probes {
 		first[p] = n.Voltage(p)
@@ -133,6 +143,9 @@ func (r *run) record(out []float64, err error) {
 
 // finish gives the run's warnings, and returns its results.
 func (r *run) finish() (spikes [][]float64, err error) {
+	if r.room != nil {
+		rooms.Put(r.room)
+	}
 	if r.err == nil && r.warn != nil {
 		for _, warning := range r.neuron.Warnings() {
 			r.warn(warning)

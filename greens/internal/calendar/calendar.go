@@ -10,16 +10,15 @@ import (
 // Period is how many steps ahead an event can be filed at constant cost.
 const Period = 256
 
+const rounding = 1e-6 // steps
+
 // OnGrid reports whether a time is a whole number of steps but for rounding.
-func OnGrid(steps float64) bool {
-	const rounding = 1e-6
-	return math.Abs(steps-math.Floor(steps+0.5)) < rounding
-}
+func OnGrid(steps float64) bool { return math.Abs(steps-math.Floor(steps+0.5)) < rounding }
 
 // Snap takes the rounding off a time that is on the grid.
 func Snap(steps float64) float64 {
-	if OnGrid(steps) {
-		return math.Floor(steps + 0.5)
+	if nearest := math.Floor(steps + 0.5); math.Abs(steps-nearest) < rounding {
+		return nearest
 	}
 	return steps
 }

@@ -56,7 +56,9 @@ func (c *Cell) Begin(rung int) {
 // readHistories must follow any opening of slots.
 func (c *Cell) readHistories() {
 	c.countSlots()
-	c.slots.set.ReadHistories(&c.modal)
+	if len(c.modal.Slots) > 0 {
+		c.slots.set.ReadHistories(&c.modal)
+	}
 }
 
 func (c *Cell) countSlots() { c.modal.Slots = c.slots.data[:len(c.slots.used)*layout.SlotFields] }

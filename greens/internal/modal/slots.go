@@ -205,7 +205,9 @@ func (s *slots) begin(now int64, rung int) {
 		fields.SetPair(layout.SlotMoments, m.M0, m.M1)
 		fields.Set(layout.SlotMoments+2, m.M2)
 	}
-	s.survey(now)
+	if len(s.used) > 1 || s.inputs.Accuracy == 0 { // a lone input reaches no other, on any rung
+		s.survey(now)
+	}
 }
 
 // moveTo hands the inputs to other slots of the same wiring, which are empty.

@@ -20,8 +20,10 @@ const (
 	firstCredit = 2
 	// After an event, steps grow by this share of the time that passes. It goes as the fourth root of the accuracy.
 	usualGrowth = 1
-	// ofParabola is the RMS error of a parabola, over the change of its bend.
-	ofParabola    = 0.07
+	// The error over the change of a bend: with steps that err, and from the parabola alone. Few
+	// steps come near their bound, so the second is less than it would be if all did.
+	ofSteps       = 0.14
+	ofParabola    = 0.04
 	usualAccuracy = 1e-3
 	// leastRange, in mV, is the range of a probe that has not moved.
 	leastRange = 1e-6
@@ -57,7 +59,7 @@ type Pacer struct {
 func NewPacer(costs *Costs, accuracy float64, voltages, variables []float64, firingRange float64) *Pacer {
 	p := &Pacer{
 		accuracy: accuracy, growth: min(1, usualGrowth*math.Pow(accuracy/usualAccuracy, 0.25)),
-		voltages: len(voltages), errorPerDifference: 2 * ofParabola, credit: firstCredit, mostSize: math.Inf(1),
+		voltages: len(voltages), errorPerDifference: ofSteps, credit: firstCredit, mostSize: math.Inf(1),
 		graded: math.Inf(1),
 	}
 	for _, v := range slices.Concat(voltages, variables) {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/greenbridge-sim/greenbridge/greens/internal/drive"
+	"github.com/greenbridge-sim/greenbridge/internal/simd"
 )
 
 // Probe is a voltage over the last step: the parabola that has its values at both ends,
@@ -72,19 +73,13 @@ func (p *Pacer) Recenter(probe int, v float64) {
 }
 
 // Sample writes the voltage at 2^rung equal intervals of the step, the last at its end. They lie stride apart in out.
-func (p *Probe) Sample(out []float64, rung, stride int) {
+func (p *Probe) Sample(set *simd.Set, out []float64, rung, stride int) {
 	n, perSample := 1<<uint(rung&63), drive.Length(-rung)
 	c1 := (p.End - p.Start + 6*p.Bend) * perSample
 	c2 := -6 * p.Bend * perSample * perSample
 	start := p.Start
-	if stride == 1 && n%4 == 0 { // the same, with a quarter of the loop's tests
-		for i := 0; i < n; i += 4 {
-			k, to := (*[4]float64)(counts[i:]), (*[4]float64)(out[i:])
-			to[0] = start + k[0]*(c1+k[0]*c2)
-			to[1] = start + k[1]*(c1+k[1]*c2)
-			to[2] = start + k[2]*(c1+k[2]*c2)
-			to[3] = start + k[3]*(c1+k[3]*c2)
-		}
+	if stride == 1 && n >= simd.ParabolaBlock {
+		set.Parabola(out[:n], counts[:n], start, c1, c2)
 	} else {
 		for i, k := range counts[:n] {
 			out[i*stride] = start + k*(c1+k*c2)

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/greenbridge-sim/greenbridge/greens/internal/pace"
+	"github.com/greenbridge-sim/greenbridge/internal/simd"
 )
 
 // through returns the probe of V(u) = a (u − first) (u − second), whose bend is −a/6.
@@ -37,11 +38,12 @@ func TestUpwardCrossingsOfAParabola(t *testing.T) {
 
 func TestSamplesOfAParabola(t *testing.T) {
 	probe := through(3, 0.2, 0.9)
-	for rung := range 4 {
+	sets := simd.Available()
+	for rung := range 6 {
 		for stride := 1; stride <= 2; stride++ {
 			n := 1 << rung
 			out := make([]float64, n*stride)
-			probe.Sample(out, rung, stride)
+			probe.Sample(sets[rung%len(sets)], out, rung, stride)
 			for i := range n {
 				u := float64(i+1) / float64(n)
 				if want := 3 * (u - 0.2) * (u - 0.9); math.Abs(out[i*stride]-want) > 1e-14 {
