@@ -2,7 +2,6 @@ package simulate
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -16,14 +15,14 @@ import (
 // The engine holds its errors to the accuracy step by step. It cannot know what a cell makes of
 // them: a spike that only just fires may magnify them a hundredfold. So a pilot runs the start
 // of the condition twice, the second time with finer steps, nodes and fit. If the two differ by
-// too much, the finer one takes the place of the first, and is tried in turn.
+// too much, a finer one takes the place of the first, and is tried in turn.
 
 const (
 	// Each try is so many times as accurate as the one before, which about halves its steps.
 	finerBy   = 8
 	mostTries = 3
-	// The difference is most of the coarser run's error. It may be this share of the bound.
-	allowedShare = 0.7
+	// The error that a difference points to may be this share of the bound.
+	allowedShare = 0.8
 	// spikeBound, in ms, is what a spike may be off by, besides the accuracy's share of its time.
 	spikeBound = 0.02
 )
@@ -31,39 +30,44 @@ const (
 // pilot returns s, or a finer simulation if s proves to miss its accuracy. If that
 // cannot be shown to hold, the runs of the result say so.
 func (s *Simulation) pilot(ctx context.Context, o greens.Options, compile compiler) (*Simulation, error) {
-	var coarse *trial
 	var window float64
-	for range mostTries {
-		o.Finer = finerBy * max(1, o.Finer)
-		finer := *s
+	// tryAt compiles the cell some times finer than s, and runs it.
+	tryAt := func(finer float64) *trial {
+		sim, options := *s, o
+		options.Finer = finer * max(1, o.Finer)
 		var err error
-		if finer.compiled, err = compile(ctx, s.condition.Model, o); errors.Is(err, greens.ErrFit) {
-			return s.doubting("no finer fit of the cell could be had to check it against"), nil
-		} else if err != nil {
-			return nil, err
+		if sim.compiled, err = compile(ctx, s.condition.Model, options); err != nil {
+			return &trial{failure: err.Error()}
 		}
-		if coarse == nil {
-			window = pilotWindow(s.condition, finer.Fit())
-			coarse = s.try(ctx, window)
+		if window == 0 {
+			window = pilotWindow(s.condition, sim.Fit())
 		}
-		fine := finer.try(ctx, window)
-		if ctx.Err() != nil {
-			return nil, ctx.Err()
-		}
-		if fine.failure != "" {
-			return s.doubting("a finer run failed: " + fine.failure), nil
-		}
-		doubt := coarse.doubt(fine, s.condition)
-		if doubt == "" {
-			return s, nil
-		}
-		s = &finer
-		coarse = fine
-		if o.Finer >= math.Pow(finerBy, mostTries) {
-			return s.doubting(doubt + " between the two finest runs that were tried"), nil
-		}
+		return sim.try(ctx, window)
 	}
-	return s, nil
+	fine := tryAt(finerBy)
+	coarse := &trial{sim: s}
+	if fine.failure == "" {
+		coarse = s.try(ctx, window)
+	}
+	for tries, finer := 1, 1.0; ctx.Err() == nil; tries++ {
+		if fine.failure != "" {
+			return coarse.sim.doubting("a finer run to check it against failed: " + fine.failure), nil
+		}
+		doubt := coarse.doubt(fine, finerBy)
+		if doubt == "" {
+			return coarse.sim, nil
+		}
+		// One that lies halfway between them is cheaper than the finer one, and often enough.
+		if halfway := tryAt(finer * math.Sqrt(finerBy)); halfway.doubt(fine, math.Sqrt(finerBy)) == "" {
+			return halfway.sim, nil
+		}
+		if tries == mostTries {
+			return fine.sim.doubting(doubt + " between the two finest runs that were tried"), ctx.Err()
+		}
+		finer *= finerBy
+		coarse, fine = fine, tryAt(finer*finerBy)
+	}
+	return nil, ctx.Err()
 }
 
 func (s *Simulation) doubting(why string) *Simulation {
@@ -108,13 +112,14 @@ func inputStart(c *scenarios.Condition) float64 {
 
 // trial is the outcome of a pilot run.
 type trial struct {
+	sim *Simulation
 	*scenarios.Trace
 	warnings int
 	failure  string // its error, or empty
 }
 
 func (s *Simulation) try(ctx context.Context, window float64) *trial {
-	t, short, condition := &trial{}, *s, *s.condition
+	t, short, condition := &trial{sim: s}, *s, *s.condition
 	condition.Duration = window
 	short.condition = &condition
 	var err error
@@ -124,15 +129,17 @@ func (s *Simulation) try(ctx context.Context, window float64) *trial {
 	return t
 }
 
-// doubt says how a run differs from a finer one by more than the accuracy allows, or is empty.
-func (t *trial) doubt(fine *trial, c *scenarios.Condition) string {
+// doubt says how a run differs from one that is some times finer by more than the accuracy
+// allows, or is empty. The difference is the share 1 − 1/finer of its own error.
+func (t *trial) doubt(fine *trial, finer float64) string {
+	c, share := fine.sim.condition, allowedShare*(1-1/finer)
 	if t.failure != "" || t.warnings > fine.warnings {
 		return "an approximation left its range"
 	}
 	end := float64(len(fine.Voltages[0])-1) * c.Sample
 	var leader int // the probe with the most spikes
 	for p, want := range fine.Spikes {
-		if at, differs := firstDifference(t.Spikes[p], want, c.Accuracy, end); differs {
+		if at, differs := firstDifference(t.Spikes[p], want, c.Accuracy, share, end); differs {
 			return fmt.Sprintf("the spikes at probe %q differ from %.5g ms on", fine.Probes[p], at)
 		}
 		if len(want) > len(fine.Spikes[leader]) {
@@ -146,16 +153,16 @@ func (t *trial) doubt(fine *trial, c *scenarios.Condition) string {
 		if len(t.Spikes[leader])+len(fine.Spikes[leader]) > 0 {
 			rms = min(rms, rmsAfterShifts(t.Voltages[p], want, c.Sample, t.Spikes[leader], fine.Spikes[leader], len(fine.Spikes[p]) > 0))
 		}
-		if !(rms <= allowedShare*c.Accuracy*size) {
+		if !(rms <= share*c.Accuracy*size) {
 			return fmt.Sprintf("probe %q differs by %.2g %% of its range", fine.Probes[p], 100*rms/size)
 		}
 	}
 	return ""
 }
 
-// firstDifference returns the time of the first spike that is not matched within its bound.
+// firstDifference returns the time of the first spike that is not matched within a share of its bound.
 // One that is within it of the end may lack its match.
-func firstDifference(got, want []float64, accuracy, end float64) (at float64, differs bool) {
+func firstDifference(got, want []float64, accuracy, share, end float64) (at float64, differs bool) {
 	for k := range max(len(got), len(want)) {
 		a, b := end, end
 		if k < len(got) {
@@ -164,7 +171,7 @@ func firstDifference(got, want []float64, accuracy, end float64) (at float64, di
 		if k < len(want) {
 			b = want[k]
 		}
-		if math.Abs(a-b) > allowedShare*(spikeBound+accuracy*b) {
+		if math.Abs(a-b) > share*(spikeBound+accuracy*b) {
 			return min(a, b), true
 		}
 	}

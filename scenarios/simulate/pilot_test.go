@@ -59,7 +59,7 @@ func TestAPilotRefinesUntilTheAccuracyIsMetOrWarns(t *testing.T) {
 				if len(spikes) != 1 || math.Abs(spikes[0]-15.177) > 0.035 {
 					t.Errorf("spikes at %v ms", spikes)
 				}
-			case math.Abs(peak+60.4795) > 0.005:
+			case math.Abs(peak+60.4795) > 2*condition.Accuracy*4.5: // this trace's RMS is under half its peak
 				t.Errorf("the peak is %g mV", peak)
 			}
 		})

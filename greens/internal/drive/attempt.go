@@ -21,13 +21,16 @@ type Averager interface {
 
 const (
 	// At the accuracy 1, the miss in mV times the step in ms may be mostMiss.
-	mostMiss = 40
+	mostMiss = 45
 	// Beyond largestMiss the error no longer follows the miss, whatever the accuracy.
 	largestMiss = 0.1
 	// A step is taken again, shorter, if it misses by mostStrain times as much.
 	mostStrain = 4
-	// newtonShare of the accuracy is left to Newton's method.
-	newtonShare = 0.5
+	// Newton's method may leave a current off by newtonShare times the accuracy. It does so only in
+	// the few steps that are foreseen worst.
+	newtonShare = 3
+	// But its last correction is never above largestCorrection, in mV.
+	largestCorrection = 0.6
 )
 
 // RungFor returns the rung for the next step, after one whose error was strain times its

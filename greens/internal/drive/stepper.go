@@ -79,7 +79,7 @@ func NewStepper(inputs *Inputs, solver Solver, probes, levels int, dt float64, s
 	if inputs.Accuracy > 0 {
 		s.past = make([]portPast, n)
 		s.shortest = Shortest
-		s.converged = gatingScale * math.Sqrt(newtonShare*inputs.Accuracy)
+		s.converged = min(gatingScale*math.Sqrt(newtonShare*inputs.Accuracy), largestCorrection)
 	}
 	for _, p := range inputs.populations {
 		state := p[0].Mechanism.NewState(p, set)
