@@ -158,6 +158,9 @@ func (n *neuron) billOf(due []calendar.Event, from float64, rung int) (bill pace
 	return bill, p.Affords(bill.Now, rung) && (len(n.inputs.Clamps) == 0 || rung <= afterClamp || !changesLevel(due))
 }
 
+// flushEvery is how many samples apart the state is flushed.
+const flushEvery = 1024
+
 // afterClamp is the rung from which steps grow after a clamp has changed its level.
 const afterClamp = drive.Shortest + 2
 
@@ -216,7 +219,7 @@ func (n *neuron) sample(out []float64, rung, last int) {
 	if n.watchers.linearized != nil && last%watchEvery == 0 {
 		n.watchers.linearized.Observe(n.watchers.voltage)
 	}
-	if last-p.flushed >= calendar.Period {
+	if last-p.flushed >= flushEvery {
 		n.stepper.Flush()
 		p.flushed = last
 	}

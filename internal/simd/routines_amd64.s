@@ -6903,3 +6903,44 @@ loop230:
 done230:
 	VZEROUPPER
 	RET
+
+// func spreadAVX2(cubic *struct{}, near *struct{}, far *struct{}, u float64, nearWeight float64, farWeight float64)
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·spreadAVX2(SB), NOSPLIT, $0-48
+	MOVQ         cubic+0(FP), AX
+	MOVQ         near+8(FP), CX
+	MOVQ         far+16(FP), DX
+	MOVSD        u+24(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVSD        nearWeight+32(FP), X1
+	VBROADCASTSD X1, Y1
+	MOVSD        farWeight+40(FP), X2
+	VBROADCASTSD X2, Y2
+	VMOVUPD      192(AX), Y3
+	VMOVUPD      128(AX), Y4
+	VFMADD231PD  Y0, Y3, Y4
+	VMOVUPD      64(AX), Y3
+	VFMADD231PD  Y0, Y4, Y3
+	VMOVUPD      (AX), Y4
+	VFMADD231PD  Y0, Y3, Y4
+	VMOVUPD      (CX), Y3
+	VFMADD231PD  Y1, Y4, Y3
+	VMOVUPD      Y3, (CX)
+	VMOVUPD      (DX), Y3
+	VFMADD231PD  Y2, Y4, Y3
+	VMOVUPD      Y3, (DX)
+	VMOVUPD      224(AX), Y3
+	VMOVUPD      160(AX), Y4
+	VFMADD231PD  Y0, Y3, Y4
+	VMOVUPD      96(AX), Y3
+	VFMADD231PD  Y0, Y4, Y3
+	VMOVUPD      32(AX), Y4
+	VFMADD231PD  Y0, Y3, Y4
+	VMOVUPD      32(CX), Y0
+	VFMADD231PD  Y1, Y4, Y0
+	VMOVUPD      Y0, 32(CX)
+	VMOVUPD      32(DX), Y0
+	VFMADD231PD  Y2, Y4, Y0
+	VMOVUPD      Y0, 32(DX)
+	VZEROUPPER
+	RET

@@ -17,14 +17,14 @@ var tapesAVX2 = [...]Tapes{
 var avx2 = &Set{
 	Name: Names[1], Width: 4,
 	AdvanceModes: advanceModesAVX2, ReadHistories: readHistoriesAVX2, RespondBatch: respondBatchAVX2, AdvanceBatch: advanceBatchAVX2,
-	Collocate: collocateAVX2, Dot: dotAVX2, Parabola: parabolaAVX2, tapes: tapesAVX2,
+	Collocate: collocateAVX2, Dot: dotAVX2, Parabola: parabolaAVX2, Spread: spreadAVX2, tapes: tapesAVX2,
 	sweeps: []Sweeps{{4, beginTreeAVX2, eliminateAVX2, substituteAVX2, commitTreeAVX2}},
 }
 
 var avx512 = &Set{
 	Name: Names[2], Width: MostLanes,
 	AdvanceModes: advanceModesAVX512, ReadHistories: readHistoriesAVX512, RespondBatch: respondBatchAVX512, AdvanceBatch: advanceBatchAVX512,
-	Collocate: collocateAVX2, Dot: dotAVX512, Parabola: parabolaAVX2,
+	Collocate: collocateAVX2, Dot: dotAVX512, Parabola: parabolaAVX2, Spread: spreadAVX2,
 	tapes: [...]Tapes{tapesAVX2[0], tapesAVX2[1], {layout.TapeLanes[2], runTape16AVX512, interpolateFourAVX2, finish16AVX512}},
 	sweeps: []Sweeps{
 		{8, beginTreeAVX512, eliminateAVX512, substituteAVX512, commitTreeAVX512},
@@ -59,6 +59,9 @@ func dotAVX2(x, y []float64) float64
 
 //go:noescape
 func parabolaAVX2(out, at []float64, c0, c1, c2 float64)
+
+//go:noescape
+func spreadAVX2(cubic *[4]Effect, near, far *Effect, u, nearWeight, farWeight float64)
 
 //go:noescape
 func beginTreeAVX2(t *layout.Tree)

@@ -35,6 +35,7 @@ type Set struct {
 	AdvanceBatch  func(b *layout.Batch, out []float64)
 	Collocate     func(f *layout.FirstOrder)
 	Parabola      func(out, at []float64, c0, c1, c2 float64)
+	Spread        func(cubic *[4]Effect, near, far *Effect, u, nearWeight, farWeight float64)
 	Dot           func(x, y []float64) float64
 
 	// sweeps has one entry or more, the widest first.
@@ -52,7 +53,7 @@ type Sweeps struct {
 var Plain = &Set{
 	Name: Names[0], Width: 1,
 	AdvanceModes: advanceModes, ReadHistories: readHistories, RespondBatch: respondBatch, AdvanceBatch: advanceBatch,
-	Collocate: collocate, Dot: dot, Parabola: parabola,
+	Collocate: collocate, Dot: dot, Spread: spread, Parabola: parabola,
 	sweeps: []Sweeps{{1, beginTree, eliminate, substitute, commitTree}},
 	tapes:  [...]Tapes{plainTapes(layout.TapeLanes[0]), plainTapes(layout.TapeLanes[1]), plainTapes(layout.TapeLanes[2])},
 }

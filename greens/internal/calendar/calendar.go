@@ -17,7 +17,7 @@ func OnGrid(steps float64) bool { return math.Abs(steps-math.Floor(steps+0.5)) <
 
 // Snap takes the rounding off a time that is on the grid.
 func Snap(steps float64) float64 {
-	if nearest := math.Floor(steps + 0.5); math.Abs(steps-nearest) < rounding {
+	if nearest := float64(int64(steps + 0.5)); math.Abs(steps-nearest) < rounding {
 		return nearest
 	}
 	return steps

@@ -71,11 +71,11 @@ func (s *slots) deliver(now int64, input int, weight, remaining float64) {
 	kinetics, fields := &s.wires[input].kinetics, s.fieldsOf(input)
 	m, jump := kinetics.Event(weight, remaining)
 	fields.Add(layout.SlotMoments, m.M0, m.M1, m.M2)
-	fields.Add(layout.SlotEnd, jump.A, jump.B)
+	fields.AddPair(layout.SlotEnd, jump.A, jump.B)
 
 	end := states(fields, layout.SlotEnd)
 	fallsBelow := func(cutoff float64) int64 {
-		steps := kinetics.Lifetime(end, cutoff) / s.level.dt
+		steps := kinetics.Lifetime(end, cutoff) * s.level.perDt
 		return now + int64(min((1+steps)*float64(s.level.ticks), never))
 	}
 	this := &s.used[s.slotOf[input]]
@@ -167,8 +167,10 @@ func (s *slots) survey(now int64) {
 			s.coupled |= only(inputs.first())
 		}
 	}
+	wasGiven := s.given
 	s.given = s.coupled | strong&s.nonlinear
-	for slot := 0; !s.inBatch && slot < len(s.used); slot++ {
+	// Closing a slot clears its role, so none needs setting while none is or was given.
+	for slot := 0; !s.inBatch && s.given|s.nonlinear|wasGiven != 0 && slot < len(s.used); slot++ {
 		var role float64
 		switch input := s.used[slot].input; {
 		case s.nonlinear.has(input):

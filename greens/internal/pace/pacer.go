@@ -23,7 +23,7 @@ const (
 	// The error over the change of a bend: with steps that err, and from the parabola alone. Few
 	// steps come near their bound, so the second is less than it would be if all did.
 	ofSteps       = 0.14
-	ofParabola    = 0.04
+	ofParabola    = 0.03
 	usualAccuracy = 1e-3
 	// leastRange, in mV, is the range of a probe that has not moved.
 	leastRange = 1e-6

@@ -19,14 +19,19 @@ func newArrivals(inputs int) arrivals {
 	return arrivals{make([]synapse.Effect, inputs), make([]int32, 0, inputs+1), make([]uint8, inputs)}
 }
 
-// add adds an effect, times a weight, at an input. Whether that is its first cannot be
-// predicted, so it is counted instead of tested.
-func (a *arrivals) add(input int32, e *synapse.Effect, weight float64) {
+// list notes that an input has events. Whether it had none cannot be predicted, so that is
+// counted instead of tested.
+func (a *arrivals) list(input int32) *synapse.Effect {
 	n := len(a.inputs)
 	a.inputs[:n+1][n] = input
 	a.inputs = a.inputs[:n+1-int(a.listed[input])]
 	a.listed[input] = 1
-	sum := &a.effects[input]
+	return &a.effects[input]
+}
+
+// add adds an effect, times a weight, at an input.
+func (a *arrivals) add(input int32, e *synapse.Effect, weight float64) {
+	sum := a.list(input)
 	sum[0] += weight * e[0]
 	sum[1] += weight * e[1]
 	sum[2] += weight * e[2]
@@ -57,19 +62,20 @@ func (c *Cell) DeliverAll(events []calendar.Event, after, perLength float64) {
 			continue
 		}
 		at, remaining := &seats[e.Input], (e.Remaining-after)*perLength
-		if table := tables[at.course]; table != nil {
-			table.Effect(&effect, remaining)
-		} else {
-			c.level.kinetics[at.course].Effect(&effect, remaining)
-		}
 		if e.Weight < c.weakest && e.Weight > 0 && at.conducts != 0 {
 			c.weakest = e.Weight
 		}
-		far := e.Weight * float64(e.Far)
-		c.arrivals.add(e.Input, &effect, e.Weight-far)
-		if far != 0 {
-			c.arrivals.add(e.Other, &effect, far)
+		far, other := e.Weight*float64(e.Far), e.Other
+		if far == 0 {
+			other = e.Input
 		}
+		if table := tables[at.course]; table != nil {
+			table.Spread(c.set, c.arrivals.list(e.Input), c.arrivals.list(other), remaining, e.Weight-far, far)
+			continue
+		}
+		c.level.kinetics[at.course].Effect(&effect, remaining)
+		c.arrivals.add(e.Input, &effect, e.Weight-far)
+		c.arrivals.add(other, &effect, far)
 	}
 }
 

@@ -13,6 +13,7 @@ import (
 // Operator is a cell's pieces, laid out in lanes and discretised in time. Cells share it.
 type Operator struct {
 	*schedule
+	set     *simd.Set
 	sweeps  simd.Sweeps
 	network *reduce.Network
 	probes  []int // in Nodes
@@ -43,7 +44,7 @@ func NewOperator(n *reduce.Network, probes []int, rest []float64, dt float64, se
 		return schedules[width]
 	}
 	sweeps := set.SweepsFor(len(n.Parents), func(width int) int { return len(scheduleAt(width).rows) })
-	o := &Operator{schedule: scheduleAt(sweeps.Width), sweeps: sweeps, network: n, rest: rest}
+	o := &Operator{schedule: scheduleAt(sweeps.Width), set: set, sweeps: sweeps, network: n, rest: rest}
 	for _, node := range probes {
 		o.probes = append(o.probes, o.index(node))
 	}

@@ -4,10 +4,11 @@ import (
 	"math"
 
 	"github.com/greenbridge-sim/greenbridge/greens/internal/legendre"
+	"github.com/greenbridge-sim/greenbridge/internal/simd"
 )
 
 // Effect is what an event adds: the moments of its step, and then the states A and B at that step's end.
-type Effect [5]float64
+type Effect simd.Effect
 
 // Moments returns the first part of e.
 func (e *Effect) Moments() legendre.Moments { return legendre.Moments{M0: e[0], M1: e[1], M2: e[2]} }
@@ -28,7 +29,7 @@ const TableError = 1e-6
 // is several times faster than its exponentials.
 type EventTable struct {
 	intervals float64
-	cubics    [][len(Effect{})][4]float64
+	cubics    [][4]simd.Effect
 }
 
 // NewEventTable returns the table of k, or nil if its steps are so long that it would be large.
@@ -38,30 +39,28 @@ func NewEventTable(k *Kinetics) *EventTable {
 	if n > most {
 		return nil
 	}
-	t := &EventTable{intervals: n, cubics: make([][len(Effect{})][4]float64, int(n)+1)}
+	t := &EventTable{intervals: n, cubics: make([][4]simd.Effect, int(n)+1)}
 	for i := range t.cubics {
 		// Each cubic goes through its interval's ends and two points between, u = 0, 1/4, 3/4 and 1.
 		var y [4]Effect
 		for j, u := range [...]float64{0, 0.25, 0.75, 1} {
 			k.Effect(&y[j], (float64(i)+u)/n)
 		}
-		for f := range t.cubics[i] {
+		cubic := &t.cubics[i]
+		for f := range y[0] {
 			a, b, c := y[1][f]-y[0][f], y[2][f]-y[0][f], y[3][f]-y[0][f]
-			t.cubics[i][f] = [4]float64{y[0][f], (24*a - 8*b + 3*c) / 3, (-56*a + 40*b - 16*c) / 3, (32*a - 32*b + 16*c) / 3}
+			cubic[0][f] = y[0][f]
+			cubic[1][f] = (24*a - 8*b + 3*c) / 3
+			cubic[2][f] = (-56*a + 40*b - 16*c) / 3
+			cubic[3][f] = (32*a - 32*b + 16*c) / 3
 		}
 	}
 	return t
 }
 
-// Effect is that of [Kinetics].
-func (t *EventTable) Effect(e *Effect, remaining float64) {
+// Spread adds the effect of an event to two sums, with their weights.
+func (t *EventTable) Spread(set *simd.Set, near, far *Effect, remaining, nearWeight, farWeight float64) {
 	at := remaining * t.intervals
 	i := int(at)
-	u := at - float64(i)
-	u2, c := u*u, &t.cubics[i]
-	e[0] = c[0][0] + c[0][1]*u + (c[0][2]+c[0][3]*u)*u2
-	e[1] = c[1][0] + c[1][1]*u + (c[1][2]+c[1][3]*u)*u2
-	e[2] = c[2][0] + c[2][1]*u + (c[2][2]+c[2][3]*u)*u2
-	e[3] = c[3][0] + c[3][1]*u + (c[3][2]+c[3][3]*u)*u2
-	e[4] = c[4][0] + c[4][1]*u + (c[4][2]+c[4][3]*u)*u2
+	set.Spread(&t.cubics[i], (*simd.Effect)(near), (*simd.Effect)(far), at-float64(i), nearWeight, farWeight)
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/greenbridge-sim/greenbridge/greens/internal/synapse"
 	"github.com/greenbridge-sim/greenbridge/greens/model"
+	"github.com/greenbridge-sim/greenbridge/internal/simd"
 )
 
 // shapes has a conductance of each kind that peaks at 1, with its rise and decay at 0.5 and 2 ms.
@@ -32,7 +33,7 @@ func TestATableHasTheMomentsOfAnEvent(t *testing.T) {
 			table := synapse.NewEventTable(&k)
 			for _, remaining := range []float64{0.013, 0.4, 0.777, 1} {
 				var got synapse.Effect
-				table.Effect(&got, remaining)
+				table.Spread(simd.Plain, &got, &got, remaining, 0.25, 0.75)
 				for power := range 3 {
 					want := midpoints(remaining, func(w float64) float64 {
 						return g(w*dt) * math.Pow(math.Sqrt(3)*(1-2*remaining+2*w), float64(power))

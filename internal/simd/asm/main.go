@@ -27,6 +27,7 @@ func main() {
 	isa{"AVX2", 4, false}.interpolate("interpolateTwo", 2)
 	isa{"AVX2", 4, false}.interpolate("interpolateFour", 4)
 	isa{"AVX2", 4, false}.parabola()
+	isa{"AVX2", 4, false}.spread()
 	build.Generate()
 }
 
@@ -49,22 +50,5 @@ func (s isa) dot() {
 		s.skip(chains, x, y)
 	})
 	build.Store(s.total(s.add(s.add(sums[0], sums[1]), s.add(sums[2], sums[3]))), build.ReturnIndex(0))
-	leave()
-}
-
-func (s isa) parabola() {
-	s.function("parabola", "func(out, at []float64, c0, c1, c2 float64)")
-	out, at := build.Load(build.Param("out").Base(), build.GP64()), build.Load(build.Param("at").Base(), build.GP64())
-	end := past(out, build.Load(build.Param("out").Len(), build.GP64()))
-	var c []vector
-	for _, name := range []string{"c0", "c1", "c2"} {
-		c = append(c, s.vector())
-		build.VBROADCASTSD(build.Load(build.Param(name), build.XMM()), c[len(c)-1])
-	}
-	until(out, end, func() {
-		k := s.load(s.at(at, 0))
-		s.store(out, 0, s.addProduct(s.load(c[0]), k, s.addProduct(s.load(c[1]), k, c[2])))
-		s.skip(1, out, at)
-	})
 	leave()
 }
