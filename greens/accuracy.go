@@ -94,7 +94,7 @@ func (n *neuron) startPacing(solver drive.Solver) {
 	copy(p.ends, n.voltages)
 	n.readPatches()
 	p.Pacer = pace.NewPacer(n.plan.costsAt(0), n.inputs.Accuracy, n.voltages, p.ends[probes:], n.plan.firingRange)
-	if n.fit.Form == modalName {
+	if n.fit.Form == modalName && slices.Max(n.green.probes) == 0 {
 		p.TrustSteps()
 	}
 	if n.edges != nil {

@@ -72,7 +72,8 @@ func NewPacer(costs *Costs, accuracy float64, voltages, variables []float64, fir
 	return p
 }
 
-// TrustSteps tells p that the steps themselves follow a cubic without error, as modes do.
+// TrustSteps tells p that the steps themselves follow a cubic without error, as modes do,
+// and that the probes are as smooth as a soma is.
 func (p *Pacer) TrustSteps() { p.errorPerDifference = ofParabola }
 
 // Use changes the costs, as when a clamp lets go.
