@@ -66,7 +66,8 @@ def test_a_small_network_runs_as_in_bmtk() -> None:
     c.config["run"].update(dt=0.002, spike_threshold=-40, nsteps_block=5000)
     c.config["output"] = {"output_dir": "output", "spikes_file": "spikes.h5"}
     c.config["target_simulator"] = "NEURON"
-    ours = run(c.read())
+    # An accuracy bounds the RMS error, and this test bounds every sample.
+    ours = run(c.read(accuracy="0.01 %"))
     with_bmtk(RUN_BMTK, c.folder)
 
     with h5py.File(c.folder / "output" / "spikes.h5") as file:
