@@ -79,7 +79,9 @@ func (p *Process) start() error {
 		return noanswer.Failed("%w", err)
 	}
 	p.cmd = exec.Command(p.python, p.Path(filepath.Join("scripts", "serve.py")))
-	p.cmd.Dir, p.cmd.Env = p.dir, environment(p.dir)
+	p.cmd.Dir = p.dir
+	// With buffered output, a run of CoreNEURON ends without its answer.
+	p.cmd.Env = append(environment(p.dir), "PYTHONUNBUFFERED=1")
 	stdout, writer := io.Pipe()
 	p.cmd.Stdout, p.cmd.Stderr = writer, &p.output
 	isolate(p.cmd)
